@@ -1,0 +1,23 @@
+import type { Dialect } from './dialect.ts'
+
+export const sqlite: Dialect = {
+  name: 'sqlite',
+  // In double quotes, SQLite would read the name of a missing column as a string.
+  quote: '`',
+  schema: (n) => [
+    `CREATE TABLE IF NOT EXISTS ${n.table} (
+  ${n.seq} INTEGER PRIMARY KEY,
+  ${n.id} TEXT NOT NULL UNIQUE,
+  ${n.identity} TEXT NOT NULL,
+  ${n.revision} INTEGER NOT NULL,
+  ${n.expiresAt} INTEGER NOT NULL,
+  ${n.state} TEXT NOT NULL
+)`,
+    `CREATE INDEX IF NOT EXISTS ${n.identityIndex} ON ${n.table} (${n.identity})`,
+    `CREATE INDEX IF NOT EXISTS ${n.expiryIndex} ON ${n.table} (${n.expiresAt})`,
+  ],
+  removeExpired: (n) =>
+    `DELETE FROM ${n.table} WHERE ${n.seq} IN (SELECT ${n.seq} FROM ${n.table} WHERE ${n.expiresAt} <= ? LIMIT ?)`,
+  missingTable: /no such table/,
+  contention: /SQLITE_BUSY/,
+}

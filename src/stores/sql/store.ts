@@ -1,0 +1,151 @@
+import { toText } from '../../util/encoding.ts'
+import { demand, knownKeys, optional } from '../../util/validate.ts'
+import type { SessionRow, Store, StoreOptions } from '../contract.ts'
+import { describeError, storeFailure } from '../failure.ts'
+import type { Dialect, Driver } from './dialect.ts'
+import { resolveNames } from './names.ts'
+
+const SCHEMA_VERSION = 1
+/** D1 takes 100 parameters at most. */
+const MAX_IDS = 90
+const MAX_TRIES = 6
+const BACKOFF_MS = 10
+
+/** An adapter's description of itself. */
+export interface Adapter<Client> {
+  dialect: Dialect
+  /** A method that the right kind of client has, and what to say when it is missing. */
+  method: string
+  expects: string
+  drive(client: Client): Driver
+}
+
+const made = new WeakMap<object, Map<string, Store>>()
+
+/** The same client and options give the same store, which makes this cheap on every request. */
+export function sqlStore<Client extends object>(
+  adapter: Adapter<Client>,
+  client: Client,
+  options: StoreOptions = {},
+): Store {
+  const method = (client as Record<string, unknown> | undefined)?.[adapter.method]
+  demand(typeof method === 'function', "The store's first argument", adapter.expects)
+  knownKeys(options, 'the store options', ['table', 'columns', 'autoMigrate'], {
+    table_config: 'table and columns',
+  })
+  optional(options.autoMigrate, 'autoMigrate', 'boolean')
+
+  const stores = made.get(client) ?? new Map<string, Store>()
+  const key = adapter.expects + JSON.stringify(options)
+  const store = stores.get(key) ?? build(adapter.dialect, adapter.drive(client), options)
+  made.set(client, stores.set(key, store))
+  return store
+}
+
+/** The schema as a file that a person can apply. */
+export function schemaText(dialect: Dialect, options: StoreOptions): string {
+  const statements = dialect.schema(resolveNames(options, dialect.quote))
+  return `-- hakkefuin schema version ${SCHEMA_VERSION}\n${statements.join(';\n')};\n`
+}
+
+/** The command that prints `schemaText`. */
+function schemaCommand(dialect: Dialect, { table, columns = {} }: StoreOptions): string {
+  const flags = Object.entries(columns).map(([key, name]) =>
+    name ? ` --column ${key}=${name}` : '',
+  )
+  return `npx hakkefuin schema --via ${dialect.name}${table ? ` --table ${table}` : ''}${flags.join('')}`
+}
+
+const text = (value: unknown): string =>
+  typeof value === 'string' ? value : toText(value as Uint8Array)
+
+function toSessionRow(row: ArrayLike<unknown>): SessionRow {
+  return {
+    id: text(row[0]),
+    identity: text(row[1]),
+    revision: Number(row[2]),
+    expiresAt: Number(row[3]),
+    state: text(row[4]),
+  }
+}
+
+const marks = (values: readonly unknown[]): string => values.map(() => '?').join(', ')
+
+function build(dialect: Dialect, driver: Driver, options: StoreOptions): Store {
+  const n = resolveNames(options, dialect.quote)
+  const columns = `${n.id}, ${n.identity}, ${n.revision}, ${n.expiresAt}, ${n.state}`
+  const select = `SELECT ${columns} FROM ${n.table} WHERE`
+  const selectOne = `${select} ${n.id} = ?`
+  const remove = `DELETE FROM ${n.table} WHERE`
+  const applySchema = `If the table is missing or differs, apply the SQL that "${schemaCommand(dialect, options)}" prints.`
+
+  /** Runs a statement again after a deadlock, or after creating the table that it missed. */
+  async function run<Result>(
+    statement: () => Promise<Result>,
+    mayCreate = options.autoMigrate ?? true,
+    advice = '',
+  ): Promise<Result> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await statement()
+      } catch (error) {
+        const description = describeError(error)
+        const missing = dialect.missingTable.test(description)
+        if (missing && mayCreate) {
+          await define()
+          return run(statement, false)
+        }
+        if (tries === MAX_TRIES || !dialect.contention.test(description)) {
+          throw storeFailure(error, missing || /column/i.test(description) ? applySchema : advice)
+        }
+        await new Promise((resume) => setTimeout(resume, Math.random() * BACKOFF_MS * 2 ** tries))
+      }
+    }
+  }
+
+  function define(): Promise<unknown> {
+    return run(() => driver.define(dialect.schema(n)), false, applySchema)
+  }
+
+  const read = async (sql: string, ...values: string[]): Promise<SessionRow[]> =>
+    (await run(() => driver.read(sql, values))).map(toSessionRow)
+  const write = (sql: string, ...values: (string | number)[]): Promise<number> =>
+    run(() => driver.write(sql, values))
+
+  return {
+    async find(ids) {
+      if (ids.length === 0) return []
+      return read(ids.length === 1 ? selectOne : `${select} ${n.id} IN (${marks(ids)})`, ...ids)
+    },
+    list: (identity) => read(`${select} ${n.identity} = ? ORDER BY ${n.seq}`, identity),
+    async insert({ id, identity, revision, expiresAt, state }) {
+      const values = [id, identity, revision, expiresAt, state]
+      await write(`INSERT INTO ${n.table} (${columns}) VALUES (${marks(values)})`, ...values)
+    },
+    // The revision always changes, so it is all one whether a driver counts matched or changed rows.
+    async replace({ id, revision, expiresAt, state }) {
+      const sql = `UPDATE ${n.table} SET ${n.revision} = ?, ${n.expiresAt} = ?, ${n.state} = ? WHERE ${n.id} = ? AND ${n.revision} = ?`
+      return (await write(sql, revision, expiresAt, state, id, revision - 1)) > 0
+    },
+    async remove(ids, identity) {
+      let count = 0
+      for (let start = 0; start < ids.length; start += MAX_IDS) {
+        const some = ids.slice(start, start + MAX_IDS)
+        const sql = `${remove} ${n.id} IN (${marks(some)})`
+        count += await (identity === undefined
+          ? write(sql, ...some)
+          : write(`${sql} AND ${n.identity} = ?`, ...some, identity))
+      }
+      return count
+    },
+    removeAll: (identity, except = '') =>
+      write(`${remove} ${n.identity} = ? AND ${n.id} <> ?`, identity, except),
+    removeExpired: (now, limit) => write(dialect.removeExpired(n), now, limit),
+    async migrate() {
+      await define()
+      // IF NOT EXISTS is content with any table of that name.
+      await run(() => driver.read(`${selectOne} ORDER BY ${n.seq}`, ['']), false)
+    },
+    schema: () => schemaText(dialect, options),
+  }
+}

@@ -1,0 +1,32 @@
+const encoder = new TextEncoder()
+const decoder = new TextDecoder()
+
+export type Bytes = Uint8Array<ArrayBuffer>
+
+export function toBytes(text: string): Bytes {
+  return encoder.encode(text) as Bytes
+}
+
+export function toText(bytes: Uint8Array | ArrayBuffer): string {
+  return decoder.decode(bytes)
+}
+
+export function toHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('')
+}
+
+export function toBase64Url(bytes: Uint8Array): string {
+  return btoa(String.fromCharCode(...bytes))
+    .replaceAll('+', '-')
+    .replaceAll('/', '_')
+    .replaceAll('=', '')
+}
+
+/** Accepts only the spelling that `toBase64Url` writes, so no two texts mean the same bytes. */
+export function fromBase64Url(text: string): Bytes | undefined {
+  if (text.length % 4 === 1 || !/^[\w-]*$/.test(text)) return undefined
+  const binary = atob(text.replaceAll('-', '+').replaceAll('_', '/'))
+  const bytes = new Uint8Array(binary.length)
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i)
+  return toBase64Url(bytes) === text ? bytes : undefined
+}

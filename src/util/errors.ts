@@ -1,0 +1,31 @@
+/** What went wrong, as a stable name to branch on. */
+export type ErrorCode =
+  | 'invalid_option'
+  | 'invalid_identity'
+  | 'invalid_argument'
+  | 'invalid_dsn'
+  | 'missing_driver'
+  | 'missing_middleware'
+  | 'cookie_too_large'
+  | 'response_sent'
+  | 'store_unavailable'
+
+/**
+ * Thrown for misuse and for a store that fails. A bad request is never an error: it is a result.
+ *
+ * @example
+ * if (error instanceof HakkefuinError && error.code === 'store_unavailable') retryLater()
+ */
+export class HakkefuinError extends Error {
+  override readonly name = 'HakkefuinError'
+  readonly code: ErrorCode
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options)
+    this.code = code
+  }
+}
+
+export function isOutage(error: unknown): error is HakkefuinError {
+  return error instanceof HakkefuinError && error.code === 'store_unavailable'
+}
