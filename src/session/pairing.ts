@@ -1,0 +1,36 @@
+import { safeEqual } from '../crypto/primitives.ts'
+import type { SessionRecord } from './record.ts'
+import { MAX_RETIRED, type RotationPolicy } from './rotation.ts'
+
+/** Whether a token from a header or a form is the session's, or was until less than a grace ago. */
+export function acceptsToken(record: SessionRecord, token: string, now: number): boolean {
+  return (
+    safeEqual(token, record.csrf) ||
+    record.retiredTokens.some((old) => now < old.until && safeEqual(token, old.token))
+  )
+}
+
+/**
+ * Whether the token in a session cookie pairs with the row. Here a retired token outlives its
+ * grace: a late response may have put that cookie back, and the browser may not return for days.
+ */
+export function pairsWithCookie(record: SessionRecord, token: string): boolean {
+  return acceptsToken(record, token, Number.NEGATIVE_INFINITY)
+}
+
+/** Replaces the token and gives the old one its grace. */
+export function retireToken(
+  record: SessionRecord,
+  csrf: string,
+  policy: RotationPolicy,
+  now: number,
+): SessionRecord {
+  const kept = record.retiredTokens.filter((old) => now < old.until)
+  const retiredTokens = [...kept, { token: record.csrf, until: now + policy.grace }]
+  return { ...record, csrf, retiredTokens: retiredTokens.slice(-MAX_RETIRED) }
+}
+
+/** Replaces the token and ends every earlier one at once. */
+export function replaceToken(record: SessionRecord, csrf: string): SessionRecord {
+  return { ...record, csrf, retiredTokens: [] }
+}
