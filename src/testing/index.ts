@@ -1,0 +1,8 @@
+export {
+  type Agent,
+  type AgentInit,
+  type AgentOptions,
+  createAgent,
+  signedInAgent,
+} from './agent.ts'
+export { memoryStore } from './memory-store.ts'
