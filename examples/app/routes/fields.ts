@@ -11,11 +11,12 @@ export async function readFields<Name extends string>(
   ...required: Name[]
 ): Promise<Record<Name, string> & Record<string, unknown>> {
   const isJson = /json/i.test(req.header('content-type') ?? '')
-  const fields = await (isJson ? req.json() : req.parseBody()).catch(() =>
+  const body = await (isJson ? req.json() : req.parseBody()).catch(() =>
     badRequest(`The body is not ${isJson ? 'valid JSON' : 'a readable form'}.`),
   )
+  const fields = Object(body)
   for (const name of required) {
-    if (typeof fields?.[name] !== 'string') badRequest(`The field "${name}" must be sent, as text.`)
+    if (typeof fields[name] !== 'string') badRequest(`The field "${name}" must be sent, as text.`)
   }
   return fields
 }

@@ -29,7 +29,7 @@ export const liveRoutes = new Hono().get(
   requireAuth({ passive: true }),
   upgradeWebSocket((c) => ({
     onOpen(_event, socket) {
-      stream(socket, c.var.mhf.auth.sessions, c.get('mhf.id')).catch((error: unknown) => {
+      stream(socket, c.var.mhf.auth.sessions, c.get('mhf.id') as string).catch((error: unknown) => {
         console.error(error)
         socket.close(CLOSE.tryLater, 'Try again later')
       })
