@@ -1,0 +1,23 @@
+import { createAuth, type Store } from 'hakkefuin'
+import { d1Store } from 'hakkefuin/d1'
+import { hakkefuin as middleware, requireAuth } from 'hakkefuin/hono'
+import { libsqlStore } from 'hakkefuin/libsql'
+import { Hono } from 'hono'
+import { answer, CACHE_SECONDS, type Contender, type Database, SECRET } from './contender.ts'
+
+export function onStore(store: Store, cached: boolean): Contender {
+  const auth = createAuth({ secrets: [SECRET], store, ...(cached && { cache: CACHE_SECONDS }) })
+  const app = new Hono()
+  app.use(middleware(auth))
+  app.get('/me', requireAuth(), (c) => answer(c, c.get('mhf.identity')))
+  app.post('/login/:user', async (c) => {
+    const signedIn = await c.var.mhf.signIn(c.req.param('user'))
+    return answer(c, signedIn.result === 1 && signedIn.data.identity)
+  })
+  return { app, install: () => store.migrate() }
+}
+
+const storeOf = ({ libsql, d1 }: Database): Store => (libsql ? libsqlStore(libsql) : d1Store(d1))
+
+export const hakkefuin = (database: Database): Contender => onStore(storeOf(database), false)
+export const hakkefuinCache = (database: Database): Contender => onStore(storeOf(database), true)

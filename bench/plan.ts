@@ -1,0 +1,84 @@
+/** Who is measured. Each key is an export of `contenders/<file>.ts`. */
+export const CONTENDERS = {
+  bare: { label: 'one bare SELECT', file: 'bare' },
+  hakkefuin: { label: 'hakkefuin', file: 'hakkefuin' },
+  hakkefuinCache: { label: 'hakkefuin, cache', file: 'hakkefuin' },
+  lucia: { label: 'Lucia', file: 'lucia' },
+  honoSession: { label: '@hono/session', file: 'hono-session' },
+  ironSession: { label: 'iron-session', file: 'iron-session' },
+  betterAuth: { label: 'better-auth', file: 'better-auth' },
+  betterAuthJoins: { label: 'better-auth, joins', file: 'better-auth' },
+  betterAuthCache: { label: 'better-auth, cookie cache', file: 'better-auth' },
+} as const
+
+export const RUNTIMES = { node: 'Node', deno: 'Deno', bun: 'Bun', workerd: 'workerd' } as const
+
+export const DELAY_MS = 20
+
+export const STORES = {
+  embedded: 'embedded libSQL',
+  sqld: 'sqld over HTTP',
+  delayed: `sqld with ${DELAY_MS} ms of delay`,
+} as const
+
+export const SCENARIOS = {
+  returning: 'returning visitor',
+  first: 'first sight',
+  forged: 'forged cookie',
+  none: 'no cookie',
+  signin: 'sign-in',
+} as const
+
+export const PARTS = ['requests', 'cold', 'rows', 'heap', 'size'] as const
+
+export type Name = keyof typeof CONTENDERS
+export type Runtime = keyof typeof RUNTIMES
+export type StoreName = keyof typeof STORES
+export type Scenario = keyof typeof SCENARIOS
+export type Part = (typeof PARTS)[number]
+
+/** The median time of a request, and the mean number of statements that it sent. */
+export interface Figure {
+  micros: number
+  queries: number
+}
+
+/** A figure, or the reason why there is none. */
+export type Outcome = Figure | { failure: string }
+export type Outcomes<Key extends string = Name> = Partial<Record<Key, Outcome>>
+export type ByScenario = Partial<Record<Scenario, Outcomes>>
+
+/** The most that the heap stood above its start, in bytes. */
+export interface HeapGrowth {
+  valid: number
+  forged: number
+}
+
+/** Everything that one run measured. */
+export interface Results {
+  requests: { runtime: Runtime; store: StoreName; scenarios: ByScenario }[]
+  cold: { runtime: Runtime; outcomes: Outcomes }[]
+  rows?: { counts: Record<'few' | 'many', number>; outcomes: Outcomes<'few' | 'many'> }
+  heap?: { cookies: number; plain: HeapGrowth; cached: HeapGrowth }
+  sizes?: Record<'ours' | 'peers', Record<string, number>>
+}
+
+export const keysOf = <Key extends string>(table: Partial<Record<Key, unknown>>): Key[] =>
+  Object.keys(table) as Key[]
+
+/** NaN where there is no figure, which then carries through any ratio. */
+export const microsOf = (outcome: Outcome | undefined): number =>
+  outcome && 'micros' in outcome ? outcome.micros : Number.NaN
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b)
+  const middle = (sorted.length - 1) / 2
+  return ((sorted[Math.floor(middle)] as number) + (sorted[Math.ceil(middle)] as number)) / 2
+}
+
+/** The order of a round. Each goes first in turn, and every other lap runs backwards. */
+export function orderOf<Item>(items: readonly Item[], round: number): Item[] {
+  const start = round % items.length
+  const rotated = [...items.slice(start), ...items.slice(0, start)]
+  return Math.floor(round / items.length) % 2 ? rotated.reverse() : rotated
+}
