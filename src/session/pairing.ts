@@ -2,6 +2,9 @@ import { safeEqual } from '../crypto/primitives.ts'
 import type { SessionRecord } from './record.ts'
 import { MAX_RETIRED, type RotationPolicy } from './rotation.ts'
 
+/** Tokens kept for `pairsWithCookie` alone. A response is rarely later than this many updates. */
+const KEPT_PAST_GRACE = 3
+
 /** Whether a token from a header or a form is the session's, or was until less than a grace ago. */
 export function acceptsToken(record: SessionRecord, token: string, now: number): boolean {
   return (
@@ -25,7 +28,9 @@ export function retireToken(
   policy: RotationPolicy,
   now: number,
 ): SessionRecord {
-  const kept = record.retiredTokens.filter((old) => now < old.until)
+  const kept = record.retiredTokens.filter(
+    (old, index, all) => now < old.until || all.length - index <= KEPT_PAST_GRACE,
+  )
   const retiredTokens = [...kept, { token: record.csrf, until: now + policy.grace }]
   return { ...record, csrf, retiredTokens: retiredTokens.slice(-MAX_RETIRED) }
 }

@@ -26,8 +26,12 @@ export function standing(record: SessionRecord, generation: number, now: number)
   if (generation === record.generation) return 'current'
   // Ahead of the row: a lagging replica or a restored backup, which is no sign of theft.
   if (generation > record.generation) return 'void'
-  const retired = record.retiredCookies.find((cookie) => cookie.generation === generation)
-  return retired && inGrace(retired, now) ? IN_GRACE[retired.by] : 'reused'
+  const { retiredCookies } = record
+  const retired = retiredCookies.find((cookie) => cookie.generation === generation)
+  if (retired) return inGrace(retired, now) ? IN_GRACE[retired.by] : 'reused'
+  // A full list may have pushed this one out before its grace had ended.
+  const oldestKept = retiredCookies.at(-MAX_RETIRED)
+  return oldestKept && inGrace(oldestKept, now) ? 'void' : 'reused'
 }
 
 /** Whether the holder of this cookie may be given the newest cookie and CSRF token. */

@@ -85,7 +85,7 @@ async function prove(
   if (left > 0) return refuse(visit, left)
 
   await visit.records.remove([held.record.id])
-  held.ended = true
+  await visit.conclude(undefined)
   verdict(visit)
   return { ...signedOut('too_many_attempts'), attemptsLeft: 0 }
 }

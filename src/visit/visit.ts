@@ -80,9 +80,12 @@ export class Visit {
     const { record, written } = await this.records.change(held.record, (record) =>
       isLive(record, now) ? decide(record) : record,
     )
-    if (!record) held.ended = true
-    else if (record.revision > held.record.revision) held.record = record
+    learn(held, record)
     return written
+  }
+
+  async reread(held: Held): Promise<void> {
+    if (!held.ended) learn(held, (await this.records.find([held.record.id]))[0])
   }
 
   /** Sends the newest auth cookie, and goes on as its holder. */
@@ -120,6 +123,11 @@ export class Visit {
       `${method} sets a cookie, so it must be called before the handler returns its response.`,
     )
   }
+}
+
+function learn(held: Held, record: SessionRecord | undefined): void {
+  if (!record) held.ended = true
+  else if (record.revision > held.record.revision) held.record = record
 }
 
 /** Whether the held cookie still works against `record`, which may be newer than at the lookup. */

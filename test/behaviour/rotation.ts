@@ -144,6 +144,34 @@ export const rotationCases = {
     }
   },
 
+  async 'a slow handler does not put back a session cookie that no longer pairs'(open) {
+    for (const overtake of [
+      (visitor) => visitor.signIn('ann'),
+      (visitor) => visitor.csrfRegenerate(),
+    ]) {
+      for (const work of [undefined, async (visitor) => (await visitor.session()).set('a', 1)]) {
+        const site = open({ sessionTime: '30m' })
+        const browser = await site.signedIn()
+        site.advance(10 * MINUTE)
+        const slow = await slowRequest(browser.snapshot(), work)
+        site.advance(2 * SECOND)
+        await browser.post(overtake)
+        await browser.receive(await slow.finish())
+        expect((await browser.post()).status).to.equal(200)
+      }
+    }
+  },
+
+  async 'a cookie pushed out of a full grace list is refused, but not taken for theft'(open) {
+    const site = open()
+    const browser = await site.signedIn()
+    const delayed = browser.snapshot()
+    for (let i = 0; i < 17; i++) await browser.post(authUpdate)
+    expect([(await delayed.get()).value.reason, await browser.result()]).to.eql(['replaced', 1])
+    site.advance(MINUTE)
+    expect((await delayed.get()).value.reason).to.equal('reused')
+  },
+
   async 'a cookie ahead of its row, as after a restore, is refused and ends nothing'(open) {
     const site = open()
     const browser = await site.signedIn()
@@ -225,7 +253,10 @@ export const rotationCases = {
       (await visitor.session()).set('a', 1),
     )
     await browser.post(authUpdate)
-    await browser.receive(await slow.finish())
+    const late = await slow.finish()
+    site.advance(2 * MINUTE)
+    await browser.post(authUpdate)
+    await browser.receive(late)
     site.advance(30 * MINUTE)
     const reply = await browser.post(async (visitor) => [
       (await visitor.hasAuth()).result,
