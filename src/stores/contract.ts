@@ -14,7 +14,7 @@ export interface SessionRow {
 
 /**
  * Where sessions are kept. Reads must see every write that has finished, and a failure must
- * reject: it never reads as "no rows". `storeContract` from `hakkefuin/testing` checks all this.
+ * reject: it never reads as "no rows". Test one with `storeContract` from `hakkefuin/testing`.
  */
 export interface Store {
   /** The rows with these ids, expired or not, in any order. */

@@ -1,24 +1,59 @@
 import type { Store, StoreOptions } from './contract.ts'
+import type { Driver, Value } from './sql/dialect.ts'
 import { sqlite } from './sql/sqlite.ts'
 import { type Adapter, sqlStore } from './sql/store.ts'
 
+interface Statement {
+  sql: string
+  args: Value[]
+}
+
+interface LibsqlResult {
+  rows: ArrayLike<unknown>[]
+  rowsAffected: number
+}
+
 interface LibsqlClient {
-  execute(statement: {
-    sql: string
-    args: (string | number)[]
-  }): Promise<{ rows: ArrayLike<unknown>[]; rowsAffected: number }>
-  batch(statements: string[], mode: 'write'): Promise<unknown>
+  protocol: string
+  execute(statement: Statement): Promise<LibsqlResult>
+  executeMultiple(sql: string): Promise<void>
+  batch(statements: (Statement | string)[], mode: 'write'): Promise<LibsqlResult[]>
+  reconnect?(): unknown
+}
+
+const driveServer = (client: LibsqlClient): Driver => ({
+  read: async (sql, args) => (await client.execute({ sql, args })).rows,
+  write: async (sql, args) => (await client.execute({ sql, args })).rowsAffected,
+  define: (statements) => client.batch(statements, 'write'),
+})
+
+/**
+ * The embedded driver never resets a statement that failed with SQLITE_BUSY. From then on that
+ * connection reads an old snapshot, and reports writes as done without committing them.
+ */
+function driveFile(client: LibsqlClient): Driver {
+  async function dropSpoiled(error: { code?: string }): Promise<never> {
+    if (error.code === 'SQLITE_BUSY') await client.reconnect?.()
+    throw error
+  }
+  async function commit(statements: (Statement | string)[]): Promise<LibsqlResult[]> {
+    // This call alone fails cleanly, so it is the one to meet a lock that is already held.
+    await client.executeMultiple('BEGIN IMMEDIATE; COMMIT')
+    // A batch ends in COMMIT, which a spoiled connection refuses.
+    return client.batch(statements, 'write').catch(dropSpoiled)
+  }
+  return {
+    read: async (sql, args) => (await client.execute({ sql, args }).catch(dropSpoiled)).rows,
+    write: async (sql, args) => ((await commit([{ sql, args }]))[0] as LibsqlResult).rowsAffected,
+    define: commit,
+  }
 }
 
 const adapter: Adapter<LibsqlClient> = {
   dialect: sqlite,
-  method: 'execute',
+  method: 'executeMultiple',
   expects: 'a client from createClient() of @libsql/client',
-  drive: (client) => ({
-    read: async (sql, args) => (await client.execute({ sql, args })).rows,
-    write: async (sql, args) => (await client.execute({ sql, args })).rowsAffected,
-    define: (statements) => client.batch(statements, 'write'),
-  }),
+  drive: (client) => (client.protocol === 'file' ? driveFile : driveServer)(client),
 }
 
 /**
@@ -26,7 +61,7 @@ const adapter: Adapter<LibsqlClient> = {
  * `concurrency: Infinity`: a shared client's queue hangs there.
  *
  * @example
- * const store = libsqlStore(createClient({ url: 'file:sessions.db' }))
+ * const store = libsqlStore(createClient({ url: 'file:sessions.db', timeout: 2000 }))
  */
 export function libsqlStore(client: LibsqlClient, options?: StoreOptions): Store {
   return sqlStore(adapter, client, options)

@@ -19,5 +19,6 @@ export const sqlite: Dialect = {
   removeExpired: (n) =>
     `DELETE FROM ${n.table} WHERE ${n.seq} IN (SELECT ${n.seq} FROM ${n.table} WHERE ${n.expiresAt} <= ? LIMIT ?)`,
   missingTable: /no such table/,
-  contention: /SQLITE_BUSY/,
+  // A statement that is queued while an embedded client reconnects gets CLIENT_CLOSED.
+  contention: /SQLITE_BUSY|CLIENT_CLOSED/,
 }
