@@ -6,3 +6,4 @@ export {
   signedInAgent,
 } from './agent.ts'
 export { memoryStore } from './memory-store.ts'
+export { storeContract } from './store-contract.ts'
