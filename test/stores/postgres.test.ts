@@ -1,0 +1,89 @@
+import { neon, neonConfig } from '@neondatabase/serverless'
+import pg from 'pg'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { neonStore } from '../../src/stores/neon.ts'
+import { pgStore } from '../../src/stores/pg.ts'
+import { postgres } from '../support/databases/postgres.ts'
+import { freePort } from '../support/databases/server.ts'
+import { NEON_PASSWORD, startNeonGateway } from '../support/gateways/neon.ts'
+import { rejection, useBackend, useResource, watch, watchedFetch } from './backend.ts'
+import { describeContract } from './suites/cases.ts'
+import { expectDiscreetOutage } from './suites/errors.ts'
+import { describeStore } from './suites/index.ts'
+import { describePlans } from './suites/plans.ts'
+import { describeRaces } from './suites/races.ts'
+import { testLifeInWorkerd } from './suites/workerd.ts'
+
+describe.skipIf(postgres.skip())('PostgreSQL', () => {
+  const database = useResource(postgres.start)
+
+  const usePg = (settings) =>
+    useBackend('pg', database, (options, record) => {
+      const pool = new pg.Pool({ connectionString: database.url, options: settings })
+      watch(pool, 'query', ({ text, values }) => record(text, values))
+      return { store: pgStore(pool, options), close: () => pool.end() }
+    })
+
+  describe('pgStore', () => {
+    const backend = usePg()
+    describeStore(backend)
+    describePlans(backend)
+    describeRaces(backend)
+  })
+
+  describe('pgStore, where transactions are serializable by default', () => {
+    describeContract(usePg('-c default_transaction_isolation=serializable'))
+  })
+
+  describe('pgStore, where DDL is refused', () => {
+    const backend = usePg('-c default_transaction_read_only=on')
+
+    test('the error names the command', async () => {
+      const { message } = await rejection(
+        backend.open({ table: backend.newTable() }).store.list('a'),
+      )
+      expect(message).toMatch(/cannot execute CREATE TABLE.*npx hakkefuin schema --via pg/)
+    })
+  })
+
+  describe('neonStore', () => {
+    const gateway = useResource(async () => {
+      const started = await startNeonGateway(database.url)
+      neonConfig.fetchEndpoint = started.endpoint
+      return started
+    })
+    // The driver has one fetch for all its clients, so each names itself in its options.
+    neonConfig.fetchFunction = (url, { record = () => {}, ...init }) =>
+      watchedFetch(({ query, params }) => record(query, params))(url, init)
+    const backend = useBackend('pg', database, (options, record) => ({
+      store: neonStore(neon(gateway.url, { fetchOptions: { record } }), options),
+    }))
+
+    describeStore(backend)
+    testLifeInWorkerd(backend, () => ({
+      STORE: 'neon',
+      URL: gateway.url,
+      ENDPOINT: gateway.endpoint,
+    }))
+
+    test.each([
+      'postgres://app:open-sesame@127.0.0.1/app',
+      'postgres://app:open sesame@127.0.0.1:port/app',
+      'app:open-sesame@127.0.0.1/app',
+    ])('no error holds the password in %s', async (url) => {
+      await expectDiscreetOutage(neonStore(neon(url)).list('ann'), 'sesame')
+    })
+
+    test('a service that is down gives the cause', async () => {
+      neonConfig.fetchEndpoint = `http://127.0.0.1:${await freePort()}/sql`
+      onTestFinished(() => {
+        neonConfig.fetchEndpoint = gateway.endpoint
+      })
+      const error = await expectDiscreetOutage(
+        neonStore(neon(gateway.url)).list('a'),
+        NEON_PASSWORD,
+      )
+      expect(error.message).toContain('ECONNREFUSED')
+    })
+  })
+})
