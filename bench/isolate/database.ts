@@ -1,3 +1,4 @@
+import type { TransactionMode } from '@libsql/client'
 import type { Database } from '../contenders/contender.ts'
 
 /** How many statements this isolate has given to its drivers. */
@@ -11,12 +12,20 @@ function count(driver: object, method: string, weigh: (first: unknown[]) => numb
   })
 }
 
+function countStatements<Runner extends object>(runner: Runner): Runner {
+  count(runner, 'execute', () => 1)
+  count(runner, 'batch', (statements) => statements.length)
+  return runner
+}
+
 /** Counts at the driver, below every library and adapter. */
 export function counted(database: Database): Database {
-  if (database.d1) count(database.d1, 'prepare', () => 1)
+  const { libsql, d1 } = database
+  if (d1) count(d1, 'prepare', () => 1)
   else {
-    count(database.libsql, 'execute', () => 1)
-    count(database.libsql, 'batch', (statements) => statements.length)
+    const begin = libsql.transaction.bind(libsql)
+    libsql.transaction = async (mode?: TransactionMode) => countStatements(await begin(mode))
+    countStatements(libsql)
   }
   return database
 }

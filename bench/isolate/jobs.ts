@@ -49,6 +49,8 @@ type Factories = [Name, ContenderFactory][]
 const MINTING_MS = 800
 const MAX_STRANGERS = 20_000
 const WARM_UP_REQUESTS = 5000
+/** For the compiling and collecting that a runtime's start leaves in the background. */
+const SETTLING_MS = 150
 
 /** The entry of a bundle that holds these contenders. */
 export async function work(
@@ -107,6 +109,7 @@ async function measure(
   }
 
   const results: ByScenario = {}
+  const logError = console.error
   for (const scenario of job.scenarios) {
     const entrants = ready.map(({ key, app, regulars, strangers }): Entrant<Name> => {
       const errands: Record<Scenario, Entrant<Name>['errand']> = {
@@ -120,6 +123,8 @@ async function measure(
       const supply = scenario === 'first' ? strangers.length : undefined
       return { key, app, errand: errands[scenario], supply }
     })
+    // @hono/session logs each forged cookie with its stack, and the terminal is not on trial.
+    console.error = scenario === 'forged' ? () => {} : logError
     results[scenario] = { ...(await race(entrants, job)), ...failures }
   }
   return results
@@ -143,7 +148,7 @@ async function firstCheck(
   // Loading the runtime's HTTP client would swell both sides of the ratio, and so flatter it.
   for (let n = 0; n < 3; n++) await database.libsql?.execute('SELECT 1')
   const errand = visit(job.browser)
-  await breathe()
+  await breathe(SETTLING_MS)
   const queriesBefore = tally.queries
   const start = performance.now()
   const response = await create(database).app.fetch(errand.request)

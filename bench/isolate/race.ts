@@ -34,7 +34,7 @@ export const warmUpRounds = (rounds: number): number => Math.max(5, Math.ceil(ro
 export const reasonOf = (error: unknown): string => String(error).split('\n')[0] as string
 
 /** Lets timers and finalizers run, which a chain of settled promises never does. */
-export const breathe = (): Promise<void> => new Promise((resume) => setTimeout(resume))
+export const breathe = (ms = 0): Promise<void> => new Promise((resume) => setTimeout(resume, ms))
 
 /** Gives the entrants short turns in rotating order, so that noise falls on all alike. */
 export async function race<Key extends string>(

@@ -120,7 +120,7 @@ export function targetsTable(results: Results): string {
     .filter(({ measured }) => !Number.isNaN(measured))
     .map(({ what, where, measured, bound, limit, reduced, show = (value) => value.toFixed(2) }) => {
       const met = bound === '<' ? measured < limit : measured <= limit
-      const verdict = met ? (reduced ? 'too small a run' : 'met') : 'missed'
+      const verdict = reduced ? 'too small a run' : met ? 'met' : 'missed'
       return [what, where, show(measured), `${bound} ${show(limit)}`, verdict]
     })
   return rows.length > 0 ? table(['target', 'where', 'measured', 'goal', 'verdict'], rows, 2) : ''
