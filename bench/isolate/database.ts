@@ -25,7 +25,7 @@ export function counted(database: Database): Database {
   else {
     const begin = libsql.transaction.bind(libsql)
     libsql.transaction = async (mode?: TransactionMode) => countStatements(await begin(mode))
-    countStatements(libsql)
+    count(countStatements(libsql), 'executeMultiple', () => 1)
   }
   return database
 }

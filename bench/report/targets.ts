@@ -1,4 +1,3 @@
-import { SIZE_LIMIT } from '../host/weigh.ts'
 import { FULL_SCALE } from '../options.ts'
 import { microsOf, type Name, type Outcomes, type Results, RUNTIMES } from '../plan.ts'
 import { megabytes, table, whole } from './format.ts'
@@ -18,6 +17,7 @@ interface Target {
 
 const STATELESS: readonly Name[] = ['honoSession', 'ironSession', 'betterAuthCache']
 const HEAP_LIMIT = 10e6
+const SIZE_GOAL = 12_000
 
 /** Against the fastest of `others`. NaN unless all of them have a figure. */
 function ratio(outcomes: Outcomes | undefined, name: Name, ...others: Name[]): number {
@@ -86,7 +86,7 @@ function otherTargets({ cold, sizes, rows, heap }: Results): Target[] {
       where: 'the largest store',
       measured: Math.max(...Object.values(sizes.ours)),
       bound: '≤',
-      limit: SIZE_LIMIT,
+      limit: SIZE_GOAL,
       show: whole,
     })
   }
