@@ -1,0 +1,78 @@
+import { spawnSync } from 'node:child_process'
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import { afterAll, expect, test } from 'vitest'
+import { behaviourCases } from '../behaviour/index.ts'
+import { codeBlocks, PAGES, readPage } from '../support/markdown.ts'
+import { bin, ROOT } from '../support/runtimes.ts'
+
+// Inside the package, so that the samples resolve `hakkefuin` to the build, as a user's would.
+mkdirSync(join(ROOT, '.data'), { recursive: true })
+const folder = mkdtempSync(join(ROOT, '.data/samples-'))
+afterAll(() => rmSync(folder, { recursive: true }))
+
+const write = (name, text) => writeFileSync(join(folder, name), text)
+
+function run(command, ...args) {
+  const { stdout, stderr, status } = spawnSync(command, args, { cwd: folder, encoding: 'utf8' })
+  return { output: stdout + stderr, status }
+}
+
+test('every TypeScript sample type-checks', () => {
+  const samples = PAGES.flatMap((page) =>
+    codeBlocks(page, 'ts').map((code, index) => ({ page, code, index })),
+  )
+  expect(samples.length).toBeGreaterThan(10)
+  for (const { page, code, index } of samples) {
+    // A sample that others import names its file on its first line.
+    write(
+      /^\/\/ (\w+\.ts)\n/.exec(code)?.[1] ?? `${page.replaceAll('/', '-')}-${index + 1}.ts`,
+      code,
+    )
+  }
+  write('workers.d.ts', "type D1Database = import('@cloudflare/workers-types/index.ts').D1Database")
+  write(
+    'tsconfig.json',
+    JSON.stringify({
+      extends: '../../tsconfig.json',
+      compilerOptions: { types: ['node', 'bun'] },
+      include: ['.'],
+    }),
+  )
+  expect(run(bin('tsc'), '-p', '.')).toEqual({ output: '', status: 0 })
+})
+
+test('the sample test passes', () => {
+  write('sample-test.ts', codeBlocks('docs/testing.md', 'ts')[0])
+  expect(run(process.execPath, 'sample-test.ts')).toEqual({ output: '', status: 0 })
+})
+
+const anchorsOf = (page) =>
+  [...readPage(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
+
+test.each(PAGES)('the links of %s lead somewhere', (page) => {
+  const broken = [...readPage(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)].filter(
+    ([, path, anchor]) => {
+      const target = join(dirname(page), path || basename(page))
+      return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor))
+    },
+  )
+  expect(broken.map(([link]) => link)).toEqual([])
+})
+
+test('each ASVS requirement that the library claims names a test that exists', () => {
+  const claims = readPage('docs/security.md')
+    .split('\n')
+    .filter((line) => line.includes('| library |'))
+  expect(claims).not.toEqual([])
+  for (const claim of claims) {
+    const named = [...claim.matchAll(/“(.*?)”/g)].map(([, name]) => name)
+    expect(named, claim).not.toEqual([])
+    for (const name of named) expect(behaviourCases.map((known) => known.name)).toContain(name)
+  }
+})
