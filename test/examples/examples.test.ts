@@ -3,7 +3,8 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { createAgent } from '../../src/testing/index.ts'
-import { SECRET } from '../behaviour/site.ts'
+import { cookieHeader, SECRET } from '../behaviour/site.ts'
+import { expectReadmeCurlLines } from '../support/readme-curl.ts'
 import {
   bin,
   COMMANDS,
@@ -78,6 +79,11 @@ describe.each(Object.keys(launchers))('the %s example', (example) => {
     expect([agent.cookies, await status(replay.get('/me'))]).toEqual([{}, 401])
   })
 
+  test("answers the README's curl lines", async () => {
+    const { server } = await start(example, 'demo-password')
+    await expectReadmeCurlLines(server.origin, scratch.path)
+  })
+
   test('lets no one in while no password is set', async () => {
     const { agent } = await start(example, '')
     expect(await login(agent, '')).toBe(401)
@@ -93,4 +99,22 @@ test("the Worker's cron trigger purges expired rows, and only those", async () =
   await (await server.miniflare.getWorker()).scheduled({ cron: '17 3 * * *' })
   expect(await database.prepare('SELECT COUNT(*) AS n FROM mhf_sessions').first('n')).toBe(1)
   expect(await status(agent.get('/me'))).toBe(200)
+})
+
+test("the app behind npm start answers the README's curl lines, and a session survives its restart", async () => {
+  const env = { DATA_DIR: join(scratch.path, 'app') }
+  const launch = async () => {
+    const server = await startServer([...COMMANDS.Node, 'examples/app/server.ts'], { env })
+    onTestFinished(server.stop)
+    return server
+  }
+  const first = await launch()
+  await expectReadmeCurlLines(first.origin, scratch.path)
+  const agent = createAgent(fetch, { origin: first.origin })
+  await login(agent, 'demo-password')
+  await first.stop()
+
+  const second = await launch()
+  const headers = { cookie: cookieHeader(agent.cookies) }
+  expect(await status(fetch(`${second.origin}/me`, { headers }))).toBe(200)
 })

@@ -56,7 +56,7 @@ export async function startServer([command, ...args], { env = {}, cwd = ROOT } =
     output: () => output,
     async stop() {
       // Its own process group, as some of these commands are launchers for the real binary.
-      if (child.exitCode === null) process.kill(-child.pid)
+      if (child.exitCode === null && !child.signalCode) process.kill(-child.pid)
       await exited
     },
   }
