@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { serve } from '@hono/node-server'
 import { createClient } from '@libsql/client'
-import { createAuth } from 'hakkefuin'
+import { type Auth, createAuth } from 'hakkefuin'
 import { libsqlStore } from 'hakkefuin/libsql'
 import { WebSocketServer } from 'ws'
 import { createApp } from './app.ts'
@@ -17,14 +17,19 @@ function fail(message: string): never {
   process.exit(1)
 }
 
-function openDataDir(dir: string): { secret: string; url: string } {
-  try {
-    mkdirSync(dir, { recursive: true, mode: 0o700 })
-    const url = pathToFileURL(join(dir, 'sessions.db')).href
-    return { secret: loadSecret(join(dir, 'secret')), url }
-  } catch (error) {
-    fail(`Cannot use ${dir} as DATA_DIR. ${(error as Error).message}`)
-  }
+async function openAuth(dir: string): Promise<Auth> {
+  mkdirSync(dir, { recursive: true, mode: 0o700 })
+  const auth = createAuth({
+    secrets: [loadSecret(join(dir, 'secret'))],
+    store: libsqlStore(createClient({ url: pathToFileURL(join(dir, 'sessions.db')).href })),
+    // The note is kept in the session cookie, and should not be readable at a locked screen.
+    encryptSession: true,
+    // An open page locks sooner: see public/app.js. This covers closed tabs, and no JavaScript.
+    lock: { after: '30m' },
+    lockTime: '1w',
+  })
+  await auth.sessions.purge()
+  return auth
 }
 
 if (process.env.NODE_ENV === 'production') {
@@ -35,18 +40,10 @@ if (!/^\d+$/.test(port) || Number(port) > 65_535) {
   fail(`PORT must be a number from 0 to 65535, not "${port}". With 0, a free port is picked.`)
 }
 
-const { secret, url } = openDataDir(resolve(process.env.DATA_DIR || '.data'))
-const auth = createAuth({
-  secrets: [secret],
-  store: libsqlStore(createClient({ url })),
-  // The note is kept in the session cookie, and should not be readable at a locked screen.
-  encryptSession: true,
-  // An open page locks sooner: see public/app.js. This covers closed tabs, and no JavaScript.
-  lock: { after: '30m' },
-  lockTime: '1w',
-})
-await auth.sessions.purge()
-
+const dataDir = resolve(process.env.DATA_DIR || '.data')
+const auth = await openAuth(dataDir).catch((error: Error) =>
+  fail(`Cannot use ${dataDir} as DATA_DIR. ${error.message}`),
+)
 const app = createApp(auth, await createUsers(DEMO_PASSWORDS))
 const websocket = { server: new WebSocketServer({ noServer: true, maxPayload: 1024 }) }
 

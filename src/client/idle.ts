@@ -19,12 +19,15 @@ export function createIdleClock(key: string, seconds: number): IdleClock {
       }
     },
     overdue() {
+      // A time in the future is from before the clock was set back.
+      activeAt = Math.min(activeAt, Date.now())
       let latest = activeAt
       try {
-        // A time in the future is from before the clock was set back.
         const shared = Number(localStorage[key])
         if (shared > latest && shared <= Date.now()) latest = shared
-      } catch {}
+      } catch {
+        // As above.
+      }
       return Date.now() - latest >= seconds * 1000
     },
   }

@@ -1,6 +1,6 @@
 import { isSafeMethod } from '../http/origin.ts'
 import type { AuthResult, SessionData, SignOutResult } from '../results.ts'
-import { demand, knownKeys } from '../util/validate.ts'
+import { demand, knownKeys, optional } from '../util/validate.ts'
 import { createIdleClock } from './idle.ts'
 import { createTransport } from './transport.ts'
 
@@ -62,6 +62,7 @@ export function createClient(options: ClientOptions = {}): Client {
   knownKeys(options, 'the options of createClient', ['base', 'lockAfter', 'onChange'])
   const { base = '/auth', lockAfter = Infinity, onChange } = options
   demand(typeof lockAfter === 'number' && lockAfter >= 1, 'lockAfter', 'seconds, 1 or more')
+  optional(onChange, 'onChange', 'function')
 
   const routes = new URL(base, location.href).href.replace(/\/$/, '')
   const name = `hakkefuin ${routes}`
@@ -84,7 +85,8 @@ export function createClient(options: ClientOptions = {}): Client {
       // The answer's cookies must arrive even if the page is left.
       keepalive: true,
     }
-    const response = await send(new Request(routes + path, post))
+    // A browser's cache makes a request wait behind a stalled one for the same URL.
+    const response = await send(new Request(routes + path, { cache: 'no-store', ...post }))
     const answer = await response.json().catch(ignore)
     if (answer?.result >= 0) return answer
     throw new Error(`${routes + path} answered ${response.status}`, { cause: response })
@@ -93,7 +95,7 @@ export function createClient(options: ClientOptions = {}): Client {
   // Tabs only tell each other to ask. A state sent along could overtake a newer one.
   async function status(quietly?: boolean): Promise<State> {
     const turn = ++asked
-    retryAt = Date.now() + RETRY_MS
+    retryAt = performance.now() + RETRY_MS
     let next = await call('/status')
     if (next.reason === 'replaced') {
       // Another tab may be unlocking, with the new cookie still on its way.
@@ -122,10 +124,10 @@ export function createClient(options: ClientOptions = {}): Client {
   /** Does whatever is due or has failed, and says whether the lock is due. */
   function tick(): boolean {
     const due = state?.result === 1 && idle.overdue()
-    if (due && Date.now() >= lockAt) {
-      lockAt = Date.now() + RETRY_MS
+    if (due && performance.now() >= lockAt) {
+      lockAt = performance.now() + RETRY_MS
       act('/lock').catch(ignore)
-    } else if (answered < asked && Date.now() >= retryAt) status().catch(ignore)
+    } else if (answered < asked && performance.now() >= retryAt) status().catch(ignore)
     return due
   }
 

@@ -1,6 +1,14 @@
 import { isSafeMethod } from '../http/origin.ts'
 import type { SessionData } from '../results.ts'
 
+/** Ends a wait for the token, so that `fetch` can reject with the signal's own reason. */
+function abortOf({ signal }: Request): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) resolve()
+    signal.onabort = () => resolve()
+  })
+}
+
 /** Sends requests to the origin of `routes`, where `authRoutes` is, with cookies and the token. */
 export function createTransport(
   routes: string,
@@ -15,7 +23,7 @@ export function createTransport(
   const currentToken = async (): Promise<string | undefined> => {
     if (tokenOwner !== knownSession()?.id) token = undefined
     tokenOwner = knownSession()?.id
-    token ??= fetch(`${routes}/token`, { credentials: 'include' })
+    token ??= fetch(`${routes}/token`, { credentials: 'include', cache: 'no-store' })
       .then(async (response) => (await response.json()).token)
       .catch(() => {})
     const value = await token
@@ -35,7 +43,7 @@ export function createTransport(
       ...(unsafe &&
         (local ? { mode: 'same-origin' } : redirect === 'follow' && { redirect: 'error' })),
     })
-    const value = unsafe && (await currentToken())
+    const value = unsafe && (await Promise.race([currentToken(), abortOf(request)]))
     if (value) request.headers.set('x-csrf-token', value)
     const response = await fetch(request)
     token = response.headers.get('mhf_csrf_token') ?? token

@@ -16,7 +16,7 @@ function row(device: SessionInfo, { session, token }: Frame): Html {
         ${current && html`<span class="badge current">This device</span>`}
         ${device.locked && html`<span class="badge">Locked</span>`}
       </h2>
-      <p class="muted">Last active ${time(device.lastActiveAt)}</p>
+      <p class="muted">Active ${time(device.lastActiveAt)}</p>
       <p class="agent" title="${device.userAgent}">${device.userAgent}</p>
     </div>
     ${!current && postButton(`/devices/${device.id}/end?next=/devices`, token, label, 'danger')}

@@ -1,0 +1,23 @@
+import { gzipSync } from 'node:zlib'
+import { expect, test } from 'vitest'
+import * as entry from '../../src/client/index.ts'
+import { bundle } from './bundle.ts'
+
+test('it takes 2 KB at most, minified and gzipped', () => {
+  expect(gzipSync(bundle).length).toBeLessThanOrEqual(2000)
+})
+
+test('it has one export, and can be imported on a server', () => {
+  expect(Object.keys(entry)).toEqual(['createClient'])
+})
+
+test.each([
+  [{ lockafter: 60 }, /Unknown option "lockafter"/],
+  [{ lockAfter: '5m' }, /lockAfter must be seconds/],
+  [{ lockAfter: 0 }, /lockAfter must be seconds/],
+  [{ lockAfter: Number.NaN }, /lockAfter must be seconds/],
+  [{ onChange: 'render' }, /onChange must be a function/],
+  ['/auth', /must be an object/],
+])('%o is refused', (options, message) => {
+  expect(() => entry.createClient(options)).toThrow(message)
+})
