@@ -1,6 +1,8 @@
 import { demand, knownKeys } from '../../util/validate.ts'
 import type { StoreOptions } from '../contract.ts'
 
+export const DEFAULT_TABLE = 'mhf_sessions'
+
 const COLUMNS = {
   id: 'id',
   identity: 'identity',
@@ -23,7 +25,7 @@ function checked(name: unknown, option: string): string {
 }
 
 export function resolveNames(
-  { table = 'mhf_sessions', columns = {} }: StoreOptions,
+  { table = DEFAULT_TABLE, columns = {} }: StoreOptions,
   quote: string,
 ): Names {
   knownKeys(columns, 'columns', Object.keys(COLUMNS), PERL_COLUMNS)
