@@ -1,0 +1,113 @@
+import { dialectOf } from '../connect/target.ts'
+import type { SessionInfo } from '../sessions.ts'
+import { schemaText } from '../stores/sql/store.ts'
+import { toBase64Url } from '../util/encoding.ts'
+import { type Flags, misuse, storeOptionsOf } from './arguments.ts'
+import { type Database, targetOf, withDatabase } from './database.ts'
+import { asJson, asTable, counted, type Terminal, withProgress } from './terminal.ts'
+
+export interface Command {
+  flags: readonly (keyof Flags)[]
+  /** How many words can follow its name. */
+  maxWords: number
+  /** Gives what to print. */
+  run(words: string[], flags: Flags, terminal: Terminal): string | Promise<string>
+}
+
+const SECRET_BYTES = 32
+const WHERE = ['dsn', 'via', 'dir', 'table', 'column'] as const
+
+const utc = (time: number): string => `${new Date(time).toISOString().slice(0, 19)}Z`
+
+function listing(sessions: SessionInfo[]): string {
+  if (sessions.length === 0) return 'No live sessions.\n'
+  return asTable([
+    ['ID', 'CREATED', 'LAST ACTIVE', 'EXPIRES', 'LOCKED', 'USER AGENT'],
+    ...sessions.map(({ id, createdAt, lastActiveAt, expiresAt, locked, userAgent }) => [
+      id,
+      ...[createdAt, lastActiveAt, expiresAt].map(utc),
+      locked ? 'yes' : 'no',
+      userAgent ?? '-',
+    ]),
+  ])
+}
+
+function revoke([identity, id]: string[], flags: Flags, terminal: Terminal): Promise<string> {
+  const { everyone = false, except, json } = flags
+  if (everyone === (identity !== undefined)) misuse('revoke takes an identity, or --everyone.')
+  if (except !== undefined && (everyone || id !== undefined)) {
+    misuse('--except goes with an identity alone.')
+  }
+  if (![id, except].every((given) => given === undefined || /^[\da-f]{32}$/.test(given))) {
+    misuse('A session id is 32 hex digits, as "hakkefuin sessions" lists them.')
+  }
+
+  async function end({ records, sessions }: Database): Promise<number> {
+    if (identity === undefined) {
+      return withProgress(terminal, (report) =>
+        records.removeExpired(Number.MAX_SAFE_INTEGER, report),
+      )
+    }
+    if (id === undefined) return sessions.revokeAll(identity, { except })
+    if (await sessions.revoke(identity, id)) return 1
+    throw new Error('That identity has no session with this id, so nothing was revoked.')
+  }
+  return withDatabase(flags, terminal, async (database) => {
+    const revoked = await end(database)
+    return json ? asJson({ revoked }) : `Revoked ${counted(revoked, 'session')}.\n`
+  })
+}
+
+export const COMMANDS: Record<string, Command> = {
+  secret: {
+    flags: [],
+    maxWords: 0,
+    run: () => `${toBase64Url(crypto.getRandomValues(new Uint8Array(SECRET_BYTES)))}\n`,
+  },
+
+  schema: {
+    flags: WHERE,
+    maxWords: 0,
+    run(_, flags, terminal) {
+      const dialect = flags.via ? dialectOf(flags.via) : targetOf(flags, terminal).dialect
+      return schemaText(dialect, storeOptionsOf(flags))
+    },
+  },
+
+  migrate: {
+    flags: WHERE,
+    maxWords: 0,
+    run(_, flags, terminal) {
+      async function migrate({ store }: Database): Promise<string> {
+        await store.migrate()
+        return 'The table and its indexes are in place.\n'
+      }
+      return withDatabase(flags, terminal, migrate, { create: true })
+    },
+  },
+
+  purge: {
+    flags: [...WHERE, 'json'],
+    maxWords: 0,
+    run: (_, flags, terminal) =>
+      withDatabase(flags, terminal, async ({ records }) => {
+        const purged = await withProgress(terminal, (report) =>
+          records.removeExpired(Date.now(), report),
+        )
+        return flags.json ? asJson({ purged }) : `Purged ${counted(purged, 'expired session')}.\n`
+      }),
+  },
+
+  sessions: {
+    flags: [...WHERE, 'json'],
+    maxWords: 1,
+    run([identity], flags, terminal) {
+      if (identity === undefined) misuse('sessions takes an identity.')
+      return withDatabase(flags, terminal, async ({ sessions }) =>
+        (flags.json ? asJson : listing)(await sessions.list(identity)),
+      )
+    },
+  },
+
+  revoke: { flags: [...WHERE, 'json', 'except', 'everyone'], maxWords: 2, run: revoke },
+}

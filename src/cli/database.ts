@@ -1,0 +1,59 @@
+import { existsSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { connect } from '../connect/drivers.ts'
+import { resolveTarget, type Target } from '../connect/target.ts'
+import { Records } from '../records/records.ts'
+import type { LockPolicy } from '../session/lock.ts'
+import { createSessions, type Sessions } from '../sessions.ts'
+import type { Store } from '../stores/contract.ts'
+import { resolveNames } from '../stores/sql/names.ts'
+import { HakkefuinError } from '../util/errors.ts'
+import { type Flags, storeOptionsOf } from './arguments.ts'
+import type { Terminal } from './terminal.ts'
+
+export interface Database {
+  store: Store
+  records: Records
+  sessions: Sessions
+}
+
+const TIMEOUT_MS = 60_000
+/** The application's `lock.after` is not in the database, so an idle lock cannot be seen here. */
+const EXPLICIT_LOCKS: LockPolicy = { enabled: true, after: Infinity, time: 0, maxAttempts: 0 }
+
+export function targetOf({ dsn, via, dir }: Flags, { env }: Terminal): Target {
+  // Flags that name the default file win over a DSN that only happens to be in the environment.
+  const inherited = dir === undefined ? (env.HAKKEFUIN_DSN ?? env.DATABASE_URL) : undefined
+  return resolveTarget({ via, dir, dsn: dsn ?? inherited, authToken: env.TURSO_AUTH_TOKEN })
+}
+
+/** Only `migrate` may create: in a new, empty database, a revocation would seem to succeed. */
+export async function withDatabase(
+  flags: Flags,
+  terminal: Terminal,
+  work: (database: Database) => Promise<string>,
+  { create = false } = {},
+): Promise<string> {
+  const target = targetOf(flags, terminal)
+  const options = { ...storeOptionsOf(flags), autoMigrate: false }
+  resolveNames(options, target.dialect.quote)
+  if (target.driver === 'file' && !create && !existsSync(target.path)) {
+    throw new HakkefuinError(
+      'store_unavailable',
+      `There is no database at ${resolve(target.path)}. Name yours with --dsn, --dir or DATABASE_URL.`,
+    )
+  }
+
+  const store = await connect(target, options)
+  const records = new Records(store, TIMEOUT_MS)
+  try {
+    return await work({
+      store,
+      records,
+      sessions: createSessions(records, EXPLICIT_LOCKS, Date.now),
+    })
+  } finally {
+    // Not awaited: after a timeout it could wait for ever, and the outcome is already known.
+    store.close().catch(() => {})
+  }
+}
