@@ -24,7 +24,6 @@ export interface Run extends Options {
 }
 
 const ROUNDS = { embedded: 40, sqld: 20, delayed: 15, workerd: 15, cold: 9, rows: 200 }
-const WARM_UP_MS = { embedded: 800, sqld: 250, delayed: 100 }
 const COLD_NAMES: readonly Name[] = ['bare', 'hakkefuin', 'lucia', 'betterAuth']
 
 /** Signs browsers in, in a process of its own: the one that is measured has not met them. */
@@ -46,7 +45,6 @@ export async function measureRequests(
       kind: 'requests',
       url: stage.url,
       crowds: await prepare(launch, stage, scenarios.includes('first') ? rounds : 0),
-      warmUpMs: WARM_UP_MS[store],
       scenarios,
       rounds,
       coarse,

@@ -35,8 +35,6 @@ export interface RequestsJob extends Place, Pace {
   kind: 'requests'
   scenarios: Scenario[]
   crowds: Crowds
-  /** The longest that one contender's code is warmed up. */
-  warmUpMs: number
 }
 
 export interface ColdJob extends Place {
@@ -48,6 +46,7 @@ type Factories = [Name, ContenderFactory][]
 
 const MINTING_MS = 800
 const MAX_STRANGERS = 20_000
+const WARM_UP_MS = 700
 const WARM_UP_REQUESTS = 5000
 /** For the compiling and collecting that a runtime's start leaves in the background. */
 const SETTLING_MS = 150
@@ -100,7 +99,7 @@ async function measure(
     else {
       try {
         const { app } = create(database)
-        await warmUp(app, crowd.regulars, job.warmUpMs)
+        await warmUp(app, crowd.regulars)
         ready.push({ key, app, ...crowd })
       } catch (error) {
         failures[key] = { failure: reasonOf(error) }
@@ -131,8 +130,8 @@ async function measure(
 }
 
 /** Gives the compiler its time, and shows the isolate every regular's cookies. */
-async function warmUp(app: App, regulars: Browser[], ms: number): Promise<void> {
-  const until = performance.now() + ms
+async function warmUp(app: App, regulars: Browser[]): Promise<void> {
+  const until = performance.now() + WARM_UP_MS
   for (let n = 0; n < WARM_UP_REQUESTS && (n < regulars.length || performance.now() < until); n++) {
     await send(app, visit(cycle(regulars, n)))
     if (n % 100 === 99) await breathe()

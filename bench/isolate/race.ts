@@ -1,5 +1,5 @@
 import type { App } from '../contenders/contender.ts'
-import { median, type Outcomes, orderOf } from '../plan.ts'
+import { type Figure, median, type Outcomes, orderOf } from '../plan.ts'
 import { browserAfter, type Errand, send, verify, visit } from './browser.ts'
 import { tally } from './database.ts'
 
@@ -28,6 +28,7 @@ interface Lane<Key extends string> extends Entrant<Key> {
 
 const FINE_TURN = { ms: 8, maxRequests: 50 }
 const COARSE_TURN = { ms: 25, maxRequests: 4000 }
+const FEWEST_TICKS = 5
 
 export const warmUpRounds = (rounds: number): number => Math.max(5, Math.ceil(rounds / 4))
 
@@ -66,7 +67,8 @@ export async function race<Key extends string>(
         } else {
           const share = (lane.supply ?? Number.POSITIVE_INFINITY) / (warmUp + rounds)
           const fitting = Math.min(turn.ms / median(samples), lane.turnSize * 8, turn.maxRequests)
-          lane.turnSize = Math.max(1, Math.floor(Math.min(fitting, share)))
+          // It only grows, so that one stalled turn cannot shorten all the others.
+          lane.turnSize = Math.max(lane.turnSize, Math.floor(Math.min(fitting, share)))
         }
       } catch (error) {
         lane.failure = reasonOf(error)
@@ -75,12 +77,19 @@ export async function race<Key extends string>(
   }
 
   const outcomes: Outcomes<Key> = {}
-  for (const { key, failure, samples, queries, requests } of lanes) {
-    outcomes[key] = failure
-      ? { failure }
-      : { micros: median(samples) * 1000, queries: queries / requests }
+  for (const lane of lanes) {
+    outcomes[lane.key] = lane.failure ? { failure: lane.failure } : figureOf(lane, coarse)
   }
   return outcomes
+}
+
+function figureOf({ samples, turnSize, queries, requests }: Lane<string>, coarse: boolean): Figure {
+  // Turns of a few ticks have a median that is mostly rounding. In the mean, that cancels out.
+  const rounded = coarse && median(samples) * turnSize < FEWEST_TICKS
+  const ms = rounded
+    ? samples.reduce((sum, sample) => sum + sample) / samples.length
+    : median(samples)
+  return { micros: ms * 1000, queries: queries / requests }
 }
 
 /** Requests are built before the clock starts, and responses are checked after it stops. */
