@@ -157,30 +157,28 @@ for (const { kind, scheme, grant, more } of SERVERS) {
     testOtherRuntimes(() => ({ dsn: withLogin(database.url, PASSWORD) }))
     more(database)
 
-    describe.skipIf(skipUnless(findProgram(['openssl']), 'OpenSSL', 'apt-get install openssl'))(
-      'TLS',
-      () => {
-        const honest = useResource(() => kind.start({ own: true, tls: 'localhost' }))
-        const impostor = useResource(() => kind.start({ own: true, tls: 'other.test' }))
-        const at = ({ url }, query) => `${url.replace('127.0.0.1', 'localhost')}?${query}`
+    const noOpenssl = skipUnless(findProgram(['openssl']), 'OpenSSL', 'apt-get install openssl')
+    describe.skipIf(noOpenssl)('TLS', () => {
+      const honest = useResource(() => kind.start({ own: true, tls: 'localhost' }))
+      const impostor = useResource(() => kind.start({ own: true, tls: 'other.test' }))
+      const at = ({ url }, query) => `${url.replace('127.0.0.1', 'localhost')}?${query}`
 
-        test('a certificate must come from a trusted CA, unless the DSN says otherwise', async () => {
-          expect((await rejection(listOn(at(honest, 'sslmode=require')))).message).toMatch(
-            /self.signed/,
-          )
-          await expectWorks(at(honest, `sslmode=require&sslrootcert=${honest.certificate}`))
-          await expectWorks(at(honest, 'sslmode=no-verify'))
-        })
+      test('a certificate must come from a trusted CA, unless the DSN says otherwise', async () => {
+        expect((await rejection(listOn(at(honest, 'sslmode=require')))).message).toMatch(
+          /self.signed/,
+        )
+        await expectWorks(at(honest, `sslmode=require&sslrootcert=${honest.certificate}`))
+        await expectWorks(at(honest, 'sslmode=no-verify'))
+      })
 
-        test('a certificate must be for the host, unless the DSN says verify-ca', async () => {
-          const ca = `ssl-ca=${impostor.certificate}`
-          expect((await rejection(listOn(at(impostor, ca)))).message).toContain('does not match')
-          await expectWorks(at(impostor, `${ca}&ssl-mode=VERIFY_CA`))
-          const otherCa = `ssl-ca=${honest.certificate}&ssl-mode=VERIFY_CA`
-          expect((await rejection(listOn(at(impostor, otherCa)))).message).toMatch(/self.signed/)
-        })
-      },
-    )
+      test('a certificate must be for the host, unless the DSN says verify-ca', async () => {
+        const ca = `ssl-ca=${impostor.certificate}`
+        expect((await rejection(listOn(at(impostor, ca)))).message).toContain('does not match')
+        await expectWorks(at(impostor, `${ca}&ssl-mode=VERIFY_CA`))
+        const otherCa = `ssl-ca=${honest.certificate}&ssl-mode=VERIFY_CA`
+        expect((await rejection(listOn(at(impostor, otherCa)))).message).toMatch(/self.signed/)
+      })
+    })
   })
 }
 
