@@ -1,12 +1,17 @@
-import { createAuth, type Store } from 'hakkefuin'
+import { type Auth, createAuth, type Store } from 'hakkefuin'
 import { d1Store } from 'hakkefuin/d1'
 import { hakkefuin as middleware, requireAuth } from 'hakkefuin/hono'
 import { libsqlStore } from 'hakkefuin/libsql'
 import { Hono } from 'hono'
 import { answer, CACHE_SECONDS, type Contender, type Database, SECRET } from './contender.ts'
 
-export function onStore(store: Store, cached: boolean): Contender {
-  const auth = createAuth({ secrets: [SECRET], store, ...(cached && { cache: CACHE_SECONDS }) })
+export function authOn(store: Store, cached: boolean): Auth {
+  return createAuth({ secrets: [SECRET], store, ...(cached && { cache: CACHE_SECONDS }) })
+}
+
+function build({ libsql, d1 }: Database, cached: boolean): Contender {
+  const store = libsql ? libsqlStore(libsql) : d1Store(d1)
+  const auth = authOn(store, cached)
   const app = new Hono()
   app.use(middleware(auth))
   app.get('/me', requireAuth(), (c) => answer(c, c.get('mhf.identity')))
@@ -17,7 +22,5 @@ export function onStore(store: Store, cached: boolean): Contender {
   return { app, install: () => store.migrate() }
 }
 
-const storeOf = ({ libsql, d1 }: Database): Store => (libsql ? libsqlStore(libsql) : d1Store(d1))
-
-export const hakkefuin = (database: Database): Contender => onStore(storeOf(database), false)
-export const hakkefuinCache = (database: Database): Contender => onStore(storeOf(database), true)
+export const hakkefuin = (database: Database): Contender => build(database, false)
+export const hakkefuinCache = (database: Database): Contender => build(database, true)

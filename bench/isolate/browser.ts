@@ -37,13 +37,16 @@ export function anonymousVisit(): Errand {
 const NEAR_THE_END = /^(.*)(?<!%.?)[a-z\d]{6}(.{6,})$/i
 
 /** Well-formed cookies with six characters of each tag replaced, differently for each `serial`. */
-export function forgedVisit(browser: Browser, serial: number): Errand {
+export function forge({ cookie }: Browser, serial: number): string {
   const filler = serial.toString(36).padStart(6, '0')
-  const cookie = browser.cookie
+  return cookie
     .split('; ')
     .map((pair) => pair.replace(NEAR_THE_END, (_, head, tail) => head + filler + tail))
     .join('; ')
-  return { ...visit({ ...browser, cookie }), user: null }
+}
+
+export function forgedVisit(browser: Browser, serial: number): Errand {
+  return { ...visit({ ...browser, cookie: forge(browser, serial) }), user: null }
 }
 
 export function signInVisit(serial: number): Errand {
@@ -73,7 +76,7 @@ export async function send(app: App, errand: Errand): Promise<Response> {
 }
 
 /** The browser that a sign-in leaves: it holds every cookie that was set and not expired. */
-export function browserAfter({ user }: Errand, response: Response): Browser {
+export function browserAfter({ user }: Pick<Errand, 'user'>, response: Response): Browser {
   const kept = response.headers.getSetCookie().filter((line) => !/; max-age=0(;|$)/i.test(line))
   return { user: user as string, cookie: kept.map((line) => line.split(';')[0]).join('; ') }
 }

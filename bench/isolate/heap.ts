@@ -1,7 +1,9 @@
 import { memoryStore } from 'hakkefuin/testing'
-import { onStore } from '../contenders/hakkefuin.ts'
+import { ORIGIN, USERS } from '../contenders/contender.ts'
+import { authOn } from '../contenders/hakkefuin.ts'
 import type { HeapGrowth } from '../plan.ts'
-import { forgedVisit, send, signIn, visit } from './browser.ts'
+import { type Browser, browserAfter, cycle, forge } from './browser.ts'
+import { inlineCrypto } from './inline-crypto.ts'
 import { breathe } from './race.ts'
 
 export interface HeapJob {
@@ -22,10 +24,27 @@ async function heapInUse(): Promise<number> {
 
 /** Checks distinct forged cookies and then distinct valid ones, and watches the heap. */
 export async function work({ cookies, cached }: HeapJob): Promise<HeapGrowth> {
+  inlineCrypto()
   const store = memoryStore()
-  const { app } = onStore(store, cached)
-  const model = await signIn(app, 0)
-  await send(app, visit(model))
+  const auth = authOn(store, cached)
+  const signInRequest = new Request(ORIGIN, { method: 'POST' })
+
+  async function signIn(serial: number): Promise<Browser> {
+    const user = cycle(USERS, serial)
+    const visitor = auth.open(signInRequest)
+    await visitor.signIn(user)
+    return browserAfter({ user }, await visitor.commit(new Response()))
+  }
+
+  async function check({ cookie, user }: { cookie: string; user?: string }): Promise<void> {
+    const checked = await auth.open(new Request(ORIGIN, { headers: { cookie } })).hasAuth()
+    const right =
+      checked.result === 1 ? checked.data.identity === user : !user && checked.result === 0
+    if (!right) throw new Error(`expected ${user ?? 'a 401'}, got ${JSON.stringify(checked)}`)
+  }
+
+  const model = await signIn(0)
+  await check(model)
   const start = await heapInUse()
 
   async function peakOf(request: (serial: number) => Promise<unknown>): Promise<number> {
@@ -43,7 +62,7 @@ export async function work({ cookies, cached }: HeapJob): Promise<HeapGrowth> {
   }
 
   return {
-    forged: await peakOf((serial) => send(app, forgedVisit(model, serial))),
-    valid: await peakOf(async (serial) => send(app, visit(await signIn(app, serial)))),
+    forged: await peakOf((serial) => check({ cookie: forge(model, serial) })),
+    valid: await peakOf(async (serial) => check(await signIn(serial))),
   }
 }
