@@ -7,10 +7,15 @@ import type { World } from './world.ts'
 /** A person at a browser: bursts from several tabs, pauses, and spells away with a tab polling. */
 export async function browse(world: World, client: Client): Promise<void> {
   const { scheduler, random, settings } = world
-  while (await world.rest(pause(world))) {
+  for (let paused = 0; await world.rest(paused); paused = pause(world, client)) {
+    // After a long pause a rotation is due, which is the worst moment for an explicit change.
+    const returning = paused > settings.rotateEvery / 2
+    const changeRate = settings.changeRate * (returning ? 3 : 1)
+    client.cutOff = false
     if (client.state === 'in' && random.chance(0.015)) await leaveTabOpen(world, client)
-    for (let tabs = random.pick([1, 1, 2, 3, 4]); tabs > 0; tabs--) {
-      const action = nextAction(world, client)
+    client.cutOff = random.chance(settings.lossRate)
+    for (let tabs = random.between(1, random.pick([2, returning ? 8 : 4])); tabs > 0; tabs--) {
+      const action = nextAction(world, client, changeRate)
       // A copy made just before one of these is the one that tests it.
       const ending = action === 'signOut' || action === 'lock' || action === 'authUpdate'
       if (client.state !== 'out' && random.chance(settings.theftRate * (ending ? 8 : 1))) {
@@ -27,13 +32,12 @@ export async function browse(world: World, client: Client): Promise<void> {
   }
 }
 
-function nextAction({ random, settings }: World, { state }: Client): Action {
+function nextAction({ random }: World, { state }: Client, rate: number): Action {
   if (state === 'out') return random.weighted({ signIn: 6, view: 3, poll: 1 })
   if (state === 'needs token') return 'token'
   if (state === 'locked') {
     return random.weighted({ unlock: 8, poll: 4, view: 3, authUpdate: 1, signOut: 0.3 })
   }
-  const rate = settings.changeRate
   return random.weighted({
     view: 55,
     poll: 25,
@@ -49,19 +53,20 @@ function nextAction({ random, settings }: World, { state }: Client): Action {
 }
 
 /** Mostly short. The long ones aim at a deadline, where clocks disagree. */
-function pause({ random, settings }: World): number {
+function pause({ random, settings }: World, { cutOff }: Client): number {
   const { grace, rotateEvery, lockAfter, sessionTime } = settings
   const around = (span: number) => span + random.between(-2 * SKEW, 2 * SKEW)
   const pauses = {
     moment: () => random.between(50, 3 * SECOND),
     reading: () => random.between(3 * SECOND, 2 * grace),
-    rotation: () => random.between(rotateEvery / 3, rotateEvery * 1.1),
+    rotation: () => random.between(rotateEvery / 2, rotateEvery * 1.2),
     idleLock: () => around(Math.min(lockAfter, rotateEvery * 2)),
     idle: () => around(sessionTime - random.pick([0, settings.activityLag])),
     away: () => random.between(sessionTime / 2, 2 * sessionTime),
   }
   const weights = { moment: 35, reading: 42, rotation: 18, idleLock: 2.5, idle: 1.5, away: 1 }
-  return pauses[random.weighted(weights)]()
+  // A laptop that was shut in the middle of a request stays shut for a while.
+  return pauses[cutOff && random.chance(0.7) ? 'rotation' : random.weighted(weights)]()
 }
 
 async function leaveTabOpen(world: World, client: Client): Promise<void> {

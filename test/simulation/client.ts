@@ -22,6 +22,8 @@ export class Client {
   readonly party: Party
   /** What the latest answer suggests. A late one can mislead it, as it would a page. */
   state: 'out' | 'in' | 'locked' | 'needs token' = 'out'
+  /** While set, requests get through and no response does. */
+  cutOff = false
   #jar = new CookieJar()
   #token: string | undefined
   #latestDelivered = 0
@@ -58,6 +60,7 @@ export class Client {
 
   async #exchange(action: Action, knowsPassword: boolean): Promise<void> {
     const { scheduler, random, settings, journal, oracle } = this.#world
+    const { cutOff } = this
     const number = ++this.#world.requests
     const cookies = this.#cookies()
     const safe = SAFE.includes(action)
@@ -77,17 +80,19 @@ export class Client {
     const request = new Request(SITE, { method: safe ? 'GET' : 'POST', headers } as RequestInit)
     const instance = random.pick(this.#site)
     oracle.sent(exchange, instance.name)
-    await this.#travel('request', settings.slowestRequest)
+    await this.#travel('request', settings.slowestRequest, settings.delayRate)
 
     const response = await instance.serve(request, exchange)
     const setCookies = response.headers.getSetCookie()
     exchange.set = byRole(setCookies.map((line) => line.split(/[=;]/, 2)))
     exchange.newToken = response.headers.get(TOKEN_HEADER) ?? undefined
     exchange.leftAt = scheduler.now
-    exchange.lost = random.chance(settings.lossRate)
+    exchange.lost = cutOff || random.chance(settings.lossRate)
     oracle.left(exchange, response.status)
     if (exchange.lost) return journal.count('network: response lost')
-    await this.#travel('response', settings.slowestResponse)
+    // Only a response with a cookie can do harm by being late.
+    const delayRate = exchange.set.auth ? Math.sqrt(settings.delayRate) : settings.delayRate
+    await this.#travel('response', settings.slowestResponse, delayRate)
 
     if (exchange.leftAt < this.#latestDelivered) journal.count('network: response overtaken')
     this.#latestDelivered = Math.max(this.#latestDelivered, exchange.leftAt)
@@ -97,9 +102,9 @@ export class Client {
     this.#learn(exchange)
   }
 
-  #travel(what: string, slowest: number): Promise<void> {
-    const { scheduler, random, settings, journal } = this.#world
-    if (!random.chance(settings.delayRate)) return scheduler.sleep(random.between(5, 300))
+  #travel(what: string, slowest: number, delayRate: number): Promise<void> {
+    const { scheduler, random, journal } = this.#world
+    if (!random.chance(delayRate)) return scheduler.sleep(random.between(5, 300))
     journal.count(`network: ${what} delayed`)
     return scheduler.sleep(random.chance(0.3) ? slowest : random.between(300, slowest))
   }

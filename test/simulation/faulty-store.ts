@@ -22,7 +22,9 @@ export function faultyStore({ scheduler, random, settings, journal, oracle }: Wo
     const faults: Fault[] = reads
       ? ['before commit']
       : ['before commit', 'after commit', 'and commits later']
-    const fault = random.chance(settings.faultRate) ? random.pick(faults) : undefined
+    // Revocations are few, so they fail more often.
+    const rate = settings.faultRate * (call.exchange ? 1 : 6)
+    const fault = random.chance(rate) ? random.pick(faults) : undefined
     await leg()
     if (!fault) {
       const value = await apply(call, false)

@@ -7,8 +7,6 @@ export interface Mutation {
   file: string
   replace: string
   by: string
-  /** Where the search starts. Any seed will do, but a rare fault is found sooner from this one. */
-  seed?: number
 }
 
 export const MUTATIONS: Mutation[] = [

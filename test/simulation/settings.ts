@@ -7,11 +7,14 @@ export const MINUTE = 60 * SECOND
 export const SKEW = 4 * SECOND
 /** The longest way to the store, and the longest way back. */
 export const STORE_LEG = SECOND
+/** How old a response's view of the row can be as it leaves: one way back, and one more read. */
+export const STALE_VIEW = 3 * STORE_LEG
 /** How long after reporting failure a write can still commit. */
 export const LATE_COMMIT = 5 * SECOND
 /** Room for one change to a row, with its lost races. */
 export const STORE_WORK = 10 * SECOND
-export const SLOWEST_HANDLER = 90 * SECOND
+/** How long a handler works before an explicit change, and after it. */
+export const SLOWEST_CHANGE = 90 * SECOND
 export const SLOWEST_PROOF = 3 * SECOND
 
 export type Settings = ReturnType<typeof drawSettings>
@@ -37,7 +40,7 @@ export function drawSettings(random: Random) {
     slowestRequest: grace - SKEW - 2 * STORE_LEG - 1,
     slowestResponse: rotateEvery / 2 - SKEW - STORE_WORK,
     delayRate: random.pick([0.02, 0.1, 0.3]),
-    lossRate: random.pick([0, 0.05, 0.25]),
+    lossRate: random.pick([0, 0.05, 0.2]),
     faultRate: random.pick([0, 0.02, 0.1]),
     /** Scales explicit changes. At 0, only automatic rotation can move a cookie. */
     changeRate: random.pick([0, 1, 1, 4]),

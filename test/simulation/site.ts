@@ -1,7 +1,7 @@
 import { type Auth, createAuth, HakkefuinError, type Visitor, withAuth } from '../../src/index.ts'
 import { type Action, type Call, currentCall, type Exchange } from './events.ts'
 import { faultyStore } from './faulty-store.ts'
-import { SECOND, SKEW, SLOWEST_HANDLER, SLOWEST_PROOF } from './settings.ts'
+import { MINUTE, SECOND, SKEW, SLOWEST_CHANGE, SLOWEST_PROOF } from './settings.ts'
 import type { World } from './world.ts'
 
 const EPOCH = Date.UTC(2030, 0, 1)
@@ -87,19 +87,19 @@ async function route(world: World, visitor: Visitor, exchange: Exchange): Promis
     oracle.answered(call)
   }
 
-  async function work(): Promise<void> {
-    if (!random.chance(settings.delayRate / 2)) return
+  async function work(slowest: number): Promise<void> {
+    if (!random.chance(settings.delayRate)) return
     journal.count('network: slow handler')
-    await scheduler.sleep(random.between(1, random.pick([2 * SECOND, SLOWEST_HANDLER])))
+    await scheduler.sleep(random.between(1, random.pick([2 * SECOND, MINUTE, slowest])))
   }
 
   // As behind a middleware that checks first: the change then starts from an old view of the row.
   if (!CHECKS.includes(action) && random.chance(0.3)) {
     await run(random.pick(['post', 'poll']))
-    await work()
+    await work(SLOWEST_CHANGE)
   }
   await run(action)
-  await work()
+  await work(CHECKS.includes(action) ? 2 * settings.rotateEvery : SLOWEST_CHANGE)
   return new Response(null, { status: exchange.calls.at(-1)?.result?.code ?? 200 })
 }
 

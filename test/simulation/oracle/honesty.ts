@@ -1,6 +1,6 @@
-import type { Party, Role } from '../events.ts'
-import { type Call, type Cookies, type Exchange, lastCall, outcome } from '../events.ts'
-import { type Settings, SKEW, STORE_LEG, STORE_WORK } from '../settings.ts'
+import type { Role } from '../events.ts'
+import { type Call, type Cookies, type Exchange, outcome } from '../events.ts'
+import { type Settings, SKEW, STORE_WORK } from '../settings.ts'
 import type { World } from '../world.ts'
 import {
   type Change,
@@ -10,9 +10,7 @@ import {
   rolesChangedBy,
   type Session,
 } from './model.ts'
-
-/** How old a response's view of the row can be as it leaves. */
-const STALE_VIEW = 2 * STORE_LEG
+import { Overwrites } from './overwrites.ts'
 
 /** Refusals that say nothing about whether the session goes on. */
 const NOT_SIGN_OUTS = ['ok', 'locked', 'wrong_proof', 'too_many_attempts', 'lock_expired']
@@ -36,12 +34,12 @@ export function surelyLiveUntil(
 /** The rule that keeps people in: every refusal of an owner and every deletion needs a reason. */
 export class Honesty {
   readonly #world: World
-  /** The responses to explicit changes that each browser has had, and their sessions. */
-  readonly #received = new Map<Party, { exchange: Exchange; session: Session; at: number }[]>()
+  readonly #overwrites: Overwrites
   readonly #lastTries = new WeakSet<Call>()
 
   constructor(world: World) {
     this.#world = world
+    this.#overwrites = new Overwrites(world)
   }
 
   written(call: Call, session: Session, fails: boolean): void {
@@ -118,16 +116,13 @@ export class Honesty {
     if (activity) known.surelyActiveAt = Math.max(known.surelyActiveAt, activity.startedAt)
     const until = surelyLiveUntil(known, settings)
     if (exchange.set.session) session.sessionCookieUntil = until
-    else if (activity && jar.session === exchange.sent.session) {
+    else if (activity && jar.session && jar.session === exchange.sent.session) {
       const outdated = this.#missed(exchange, session, 'session').length > 0
       if (!outdated) session.sessionCookieUntil = Math.max(session.sessionCookieUntil, until)
     }
 
-    const explicit = changes.length > 0 || exchange.action === 'signIn'
-    this.#noteOverwrites(exchange, session, explicit || exchange.action === 'signOut')
-    if (!explicit) return
-    const received = this.#received.get(exchange.from) ?? []
-    this.#received.set(exchange.from, [...received, { exchange, session, at: scheduler.now }])
+    const explicit = changes.length > 0 || ['signIn', 'signOut'].includes(exchange.action)
+    this.#overwrites.delivered(exchange, session, explicit)
   }
 
   #countEntry({ sentAt }: Exchange, { cookie }: Claim): void {
@@ -137,33 +132,6 @@ export class Honesty {
     if (scheduler.now > rotatedAt) journal.count('honest: let in with a rotated cookie')
     if (sentAt > rotatedAt + settings.grace + SKEW)
       journal.count('honest: let in long after a rotation')
-  }
-
-  /** A response that was decided before an explicit change, and lands after it, undoes it. */
-  #noteOverwrites(late: Exchange, lateSession: Session, explicit: boolean): void {
-    const roles = Object.keys(late.set) as Role[]
-    const decidedAt = explicit ? lastCall(late).startedAt : (late.leftAt as number) - STALE_VIEW
-    for (const { exchange, session, at } of this.#received.get(late.from) ?? []) {
-      // Two sign-ins at once make two sessions, and neither row knows of the other.
-      const rival =
-        session !== lateSession && late.sentAt <= at && decidedAt < lateSession.deletedAt
-      if (!rival && decidedAt > (lastCall(exchange).answeredAt ?? (exchange.leftAt as number)))
-        continue
-      let undone = roles.filter((role) => (exchange.set[role] ?? late.set[role]) !== late.set[role])
-      if (
-        exchange.action === 'authUpdate' &&
-        session === lateSession &&
-        undone.includes('session')
-      ) {
-        // The token from before an authUpdate still pairs, so this one excuses nothing.
-        this.#world.journal.count('tested: old session cookie put back')
-        undone = undone.filter((role) => role !== 'session')
-      }
-      // With halves of two sessions in the jar, it is the pairing that fails.
-      if (session !== lateSession && undone.includes('auth')) undone.push('session')
-      for (const each of [session, lateSession])
-        each.forfeit(undone, 'response to a change overwritten')
-    }
   }
 
   #changesBy(exchange: Exchange, session: Session): Change[] {

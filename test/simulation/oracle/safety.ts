@@ -1,6 +1,6 @@
 import { admittedTo, type Call, type Exchange } from '../events.ts'
 import type { Rule } from '../journal.ts'
-import { SKEW } from '../settings.ts'
+import { SKEW, STALE_VIEW } from '../settings.ts'
 import type { World } from '../world.ts'
 import { surelyLiveUntil } from './honesty.ts'
 import { type AuthCookie, type Claim, isActivity, NEVER, type Session } from './model.ts'
@@ -87,9 +87,14 @@ export class Safety {
     if (!call.proof && Math.min(cookie.updatedAt, cookie.provedAt) < judgedFrom(call)) {
       journal.violate('old-cookie', `${exchange.name} trades ${cookie.name} for ${successor.name}`)
     }
+    const replacedAt = Math.min(successor.updatedAt, successor.provedAt)
+    const explicit = ok && (call.proof || call.method === 'authUpdate')
+    if (!explicit && replacedAt < (exchange.leftAt as number) - STALE_VIEW) {
+      journal.violate('honest', `${exchange.name} hands out ${successor.name}, which was replaced`)
+    }
     const again = successor.predecessors.has(cookie)
     successor.predecessors.add(cookie)
-    if (ok && (call.proof || call.method === 'authUpdate')) {
+    if (explicit) {
       cookie.mark(call.proof ? 'provedAt' : 'updatedAt', call.answeredAt as number)
       cookie.mark('retiredAt', call.answeredAt as number)
     } else {
