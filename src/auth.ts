@@ -41,6 +41,8 @@ class Instance implements Auth {
     this.sessions = createSessions(this.#records, config.lock, config.now)
   }
 
+  static configOf = (instance: Instance): Config => instance.#config
+
   get store(): Store {
     return this.#config.store
   }
@@ -71,6 +73,8 @@ class Instance implements Auth {
 export function createAuth(options: AuthOptions): Auth {
   return new Instance(resolveConfig(options))
 }
+
+export const { configOf } = Instance
 
 export function assertAuth(auth: unknown): asserts auth is Instance {
   demand(auth instanceof Instance, 'auth', 'what createAuth() gives, or a function that returns it')

@@ -127,6 +127,7 @@ export class RequestVisitor implements Visitor {
 
   async commit(response: Response): Promise<Response> {
     demand(response?.headers, 'The argument of commit', 'a Response')
+    this.#visit.responded = true
     return finish(this.#visit, response)
   }
 

@@ -16,13 +16,14 @@ import { RequestVisitor, type Visitor } from './visitor.ts'
  * })
  */
 export function withAuth<
-  Rest extends unknown[] = [],
+  Needed extends unknown[] = [],
+  Rest extends [...Needed, ...unknown[]] = [...Needed, ...unknown[]],
   Incoming extends Request = Request,
   Answer extends Response | undefined = Response,
 >(
-  auth: Auth | ((request: Incoming, ...rest: Rest) => Auth | Promise<Auth>),
+  auth: Auth | ((request: Incoming, ...rest: Needed) => Auth | Promise<Auth>),
   handler: (request: Incoming, visitor: Visitor, ...rest: Rest) => Answer | Promise<Answer>,
-): (request: Incoming, ...rest: Rest) => Promise<Answer | Response> {
+): (request: Incoming, ...rest: [...Rest, ...unknown[]]) => Promise<Answer | Response> {
   if (typeof auth !== 'function') assertAuth(auth)
   demand(
     typeof handler === 'function',
@@ -31,13 +32,18 @@ export function withAuth<
   )
 
   return async (request, ...rest) => {
-    const instance = typeof auth === 'function' ? await auth(request, ...rest) : auth
+    const instance =
+      typeof auth === 'function' ? await auth(request, ...(rest as unknown as Needed)) : auth
     assertAuth(instance)
     // The context comes after env, where a binding could answer to any name.
     const visit = instance.begin(request, { defer: (work) => deferTo(rest.at(-1), work) })
     let response: Answer
     try {
-      response = await handler(request, new RequestVisitor(instance, visit), ...rest)
+      response = await handler(
+        request,
+        new RequestVisitor(instance, visit),
+        ...(rest as unknown as Rest),
+      )
     } catch (error) {
       if (isOutage(error)) return finishOutage(visit, error)
       await settle(visit)

@@ -1,6 +1,6 @@
 import { toBytes } from '../util/encoding.ts'
 import { HakkefuinError } from '../util/errors.ts'
-import { demand, isObject } from '../util/validate.ts'
+import { demand } from '../util/validate.ts'
 
 /** Who is signed in: a string of 1 to 255 UTF-8 bytes, or a safe integer, taken as its digits. */
 export type Identity = string | number
@@ -27,9 +27,9 @@ export function toIdentity(value: unknown): string {
 export function toJson(value: unknown, what: string): string {
   let json: string | undefined
   try {
-    // These two would be written as {}, and their contents lost without a word.
+    // These would be written as {}, and their contents lost without a word.
     json = JSON.stringify(value, (_, part) =>
-      part instanceof Map || part instanceof Set ? 0n : part,
+      part instanceof Map || part instanceof Set || part instanceof Promise ? 0n : part,
     )
   } catch {
     json = undefined
@@ -37,15 +37,15 @@ export function toJson(value: unknown, what: string): string {
   if (json !== undefined) return json
   throw new HakkefuinError(
     'invalid_argument',
-    `${what} must be JSON: no cycle, BigInt, Map, Set or function.`,
+    `${what} must be JSON: no cycle, BigInt, Map, Set, function or promise.`,
   )
 }
 
 /** The attributes as JSON, or `fallback` for `undefined`. */
 export function toAttributes(value: unknown, fallback: string): string {
   if (value === undefined) return fallback
-  demand(isObject(value), 'attributes', 'an object')
   const json = toJson(value, 'attributes')
+  demand(json.startsWith('{'), 'attributes', 'an object')
   demand(
     toBytes(json).length <= MAX_ATTRIBUTE_BYTES,
     'attributes',

@@ -1,18 +1,19 @@
 import type { Context, Env, MiddlewareHandler } from 'hono'
-import { type Auth, assertAuth, deferTo } from '../auth.ts'
-import { unavailable } from '../http/response.ts'
+import { type Auth, assertAuth, configOf, deferTo } from '../auth.ts'
 import { isOutage } from '../util/errors.ts'
-import { demand, knownKeys } from '../util/validate.ts'
+import { knownKeys } from '../util/validate.ts'
 import { finish, finishOutage } from '../visit/finish.ts'
 import type { Host } from '../visit/visit.ts'
 import { RequestVisitor } from '../visitor.ts'
+import { register } from './mounts.ts'
+import { answerOutage, replaceResponse } from './respond.ts'
 import { type AuthVariables, checkPrefix } from './variables.ts'
 
 /** Options of `hakkefuin`. A second instance in one app needs its own. */
 export interface MiddlewareOptions<Helper extends string = string, Stash extends string = string> {
   /** The variable that holds the visitor. @defaultValue `'mhf'` */
   helperPrefix?: Helper
-  /** What `.id`, `.identity` and `.locked` follow. @defaultValue the `helperPrefix` */
+  /** What `.id`, `.identity` and `.locked` follow. @defaultValue `'mhf'` */
   stashPrefix?: Stash
 }
 
@@ -31,14 +32,14 @@ export function hakkefuin<
   // biome-ignore lint/suspicious/noExplicitAny: Hono's own default, which fits any app's bindings
   AppEnv extends Env = any,
   Helper extends string = 'mhf',
-  Stash extends string = Helper,
+  Stash extends string = 'mhf',
 >(
   auth: Auth | ((c: Context<AppEnv>) => Auth | Promise<Auth>),
   options: MiddlewareOptions<Helper, Stash> = {},
 ): MiddlewareHandler<{ Variables: AuthVariables<Helper, Stash> }> {
   if (typeof auth !== 'function') assertAuth(auth)
   knownKeys(options, 'the options of hakkefuin', ['helperPrefix', 'stashPrefix'], PERL_KEYS)
-  const { helperPrefix = 'mhf', stashPrefix = helperPrefix } = options
+  const { helperPrefix = 'mhf', stashPrefix = 'mhf' } = options
   checkPrefix(helperPrefix, 'helperPrefix')
   checkPrefix(stashPrefix, 'stashPrefix')
   const names = {
@@ -50,15 +51,8 @@ export function hakkefuin<
   return async (c: Context, next) => {
     const instance = typeof auth === 'function' ? await auth(c) : auth
     assertAuth(instance)
-    const opened = c.get(helperPrefix)
-    if (opened) {
-      demand(
-        opened.auth === instance,
-        'helperPrefix',
-        'different for each hakkefuin() that a request passes',
-      )
-      return next()
-    }
+    const config = configOf(instance)
+    if (!register(c, { source: auth, helperPrefix, stashPrefix, config })) return next()
 
     const visit = instance.begin(c.req.raw, hostOf(c, names))
     c.set(helperPrefix, new RequestVisitor(instance, visit))
@@ -78,12 +72,7 @@ export function hakkefuin<
     // Hono reports a route that gave no response, unless one is made up here.
     else if (!c.finalized) return
     const finished = outage ? finishOutage(visit, outage, c.res) : finish(visit, c.res)
-    if (finished === c.res) return
-    const response = await finished
-    if (response === c.res) return
-    // Unset first, or Hono would merge the old headers over the new.
-    c.res = undefined
-    c.res = response
+    if (finished !== c.res) replaceResponse(c, await finished)
   }
 }
 
@@ -107,19 +96,5 @@ function hostOf(c: Context, names: Record<'id' | 'identity' | 'locked', string>)
       const value = (await c.req.formData()).get(name)
       return typeof value === 'string' ? value : undefined
     },
-  }
-}
-
-/** Keeps the app's own 503 page if it made one, and what other middleware added, such as CORS. */
-function answerOutage(c: Context): void {
-  const answer = unavailable()
-  const ownPage = c.res.status === 503
-  if (!ownPage) {
-    c.res = answer
-    for (const name of ['content-length', 'content-encoding', 'etag', 'location'])
-      c.res.headers.delete(name)
-  }
-  for (const name of ['retry-after', 'cache-control']) {
-    if (!ownPage || !c.res.headers.has(name)) c.header(name, answer.headers.get(name) as string)
   }
 }

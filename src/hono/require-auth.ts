@@ -1,10 +1,16 @@
 import type { Context, MiddlewareHandler } from 'hono'
 import { toMilliseconds } from '../config/duration.ts'
+import { parseUrl } from '../http/origin.ts'
+import { NO_STORE, privateByDefault } from '../http/response.ts'
 import { returnPath } from '../http/return-path.ts'
 import type { Refusal } from '../results.ts'
 import { demand, knownKeys, optional } from '../util/validate.ts'
 import type { CheckOptions } from '../visitor.ts'
+import { replaceResponse } from './respond.ts'
 import { checkPrefix, visitorOf } from './variables.ts'
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a function that only logs must fit
+type Answer = Response | undefined | void
 
 /** Options of `requireAuth`. */
 export interface RequireAuthOptions<Helper extends string = string, Stash extends string = string>
@@ -14,7 +20,7 @@ export interface RequireAuthOptions<Helper extends string = string, Stash extend
   /** Where a page load on a locked session goes, likewise. */
   lockUrl?: string
   /** Answers a refusal your own way. Return nothing for the usual answer; the route never runs. */
-  onRefused?: (refusal: Refusal, c: Context) => Response | undefined | Promise<Response | undefined>
+  onRefused?: (refusal: Refusal, c: Context) => Answer | Promise<Answer>
   /** As given to `hakkefuin`. */
   helperPrefix?: Helper
   /** As given to `hakkefuin`. It only types the variables. */
@@ -39,7 +45,7 @@ const KEYS = [
  * app.get('/me', requireAuth(), (c) => c.json({ user: c.get('mhf.identity') }))
  * app.use('/account/*', requireAuth({ signInUrl: '/login', lockUrl: '/lock' }))
  */
-export function requireAuth<Helper extends string = 'mhf', Stash extends string = Helper>(
+export function requireAuth<Helper extends string = 'mhf', Stash extends string = 'mhf'>(
   options: RequireAuthOptions<Helper, Stash> = {},
 ): MiddlewareHandler<{ Variables: Record<`${Stash}.id` | `${Stash}.identity`, string> }> {
   // Written without its parentheses, it is called with Hono's context.
@@ -61,11 +67,16 @@ export function requireAuth<Helper extends string = 'mhf', Stash extends string 
 
   return async (c: Context, next) => {
     const result = await visitorOf(c, helperPrefix).hasAuth(checkOptions)
-    if (result.result === 1) return next()
+    if (result.result === 1) {
+      await next()
+      // Here as well as at the end, for a cache that sits between this and hakkefuin().
+      if (c.finalized) replaceResponse(c, privateByDefault(c.res))
+      return
+    }
 
     const own = await onRefused?.(result, c)
-    if (own) return own
-    c.header('cache-control', 'private, no-store')
+    if (own && typeof own.status === 'number') return own
+    c.header('cache-control', NO_STORE)
     const page = result.result === 2 ? lockUrl : signInUrl
     return page && isPageLoad(c)
       ? c.redirect(withReturnPath(page, c.req.url))
@@ -81,7 +92,10 @@ function isPageLoad({ req }: Context): boolean {
 }
 
 function withReturnPath(page: string, requestUrl: string): string {
-  const { pathname, search } = new URL(requestUrl)
-  const next = encodeURIComponent(returnPath(pathname + search))
-  return page.replace(/^[^#]*/, (url) => `${url}${url.includes('?') ? '&' : '?'}next=${next}`)
+  // Bun and Deno build the URL from the Host header, whatever that holds.
+  const wanted = parseUrl(requestUrl)
+  const next = encodeURIComponent(returnPath(wanted && wanted.pathname + wanted.search))
+  return page
+    .replace(/[^!-~]+/g, encodeURI)
+    .replace(/^[^#]*/, (url) => `${url}${url.includes('?') ? '&' : '?'}next=${next}`)
 }

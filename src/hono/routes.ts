@@ -1,10 +1,13 @@
 import { type Context, Hono, type MiddlewareHandler } from 'hono'
 import { type Duration, toMilliseconds } from '../config/duration.ts'
+import { NO_STORE } from '../http/response.ts'
 import type { AuthResult, SessionData, SignOutResult } from '../results.ts'
 import { demand, isObject, knownKeys } from '../util/validate.ts'
 import type { Verify } from '../visit/lock.ts'
 import type { CheckOptions, Visitor } from '../visitor.ts'
 import { checkPrefix, visitorOf } from './variables.ts'
+
+const PRIVATE = { 'cache-control': NO_STORE }
 
 /** Options of `authRoutes`. */
 export interface AuthRoutesOptions {
@@ -46,7 +49,7 @@ export function authRoutes(options: AuthRoutesOptions): Hono {
     ): MiddlewareHandler =>
     async (c) => {
       const result = await act(visitorOf(c, helperPrefix), c)
-      return c.json(result, result.code, { 'cache-control': 'private, no-store' })
+      return c.json(result, result.code, PRIVATE)
     }
 
   const signedIn = (
@@ -63,7 +66,9 @@ export function authRoutes(options: AuthRoutesOptions): Hono {
       '/status',
       answering((visitor) => visitor.hasAuth({ passive: true })),
     )
-    .get('/token', async (c) => c.json({ token: await visitorOf(c, helperPrefix).csrf() }))
+    .get('/token', async (c) =>
+      c.json({ token: await visitorOf(c, helperPrefix).csrf() }, 200, PRIVATE),
+    )
     .post(
       '/lock',
       answering((visitor) => visitor.lock()),

@@ -8,9 +8,9 @@ import type { Visitor } from '../visitor.ts'
  * `identity` are set once a check has given 1, and stay unset while the session is locked.
  *
  * @example
- * const app = new Hono<{ Variables: AuthVariables<'admin'> }>()
+ * const app = new Hono<{ Variables: AuthVariables<'admin', 'admin'> }>()
  */
-export type AuthVariables<Helper extends string = 'mhf', Stash extends string = Helper> = Record<
+export type AuthVariables<Helper extends string = 'mhf', Stash extends string = 'mhf'> = Record<
   Helper,
   Visitor
 > &

@@ -17,16 +17,18 @@ const URLENCODED: FormSyntax = {
   delimiter: '&',
   openEnded: true,
   read(part, field) {
-    if (!part.startsWith(field) && !part.includes('%')) return undefined
-    return new URLSearchParams(`&${part}`).get(field) ?? undefined
+    // The name is compared as sent: it has no character that an encoder would escape.
+    return part.startsWith(`${field}=`)
+      ? (new URLSearchParams(part).get(field) as string)
+      : undefined
   },
 }
 
-// RFC 7578, section 4.2.
+// RFC 7578, section 4.2. No two neighbours in the pattern match the same character, which keeps it linear.
 function readMultipart(part: string, field: string): string | undefined {
   const gap = part.indexOf('\r\n\r\n')
   if (gap < 0) return undefined
-  const disposition = /^content-disposition:[ \t]*form-data;[ \t]*name="?([^";\r]*)"?[ \t]*$/im
+  const disposition = /^content-disposition:[ \t]*form-data;[ \t]*name="?([\w.-]+)"?[ \t]*$/im
   return disposition.exec(part.slice(0, gap))?.[1] === field ? part.slice(gap + 4) : undefined
 }
 

@@ -17,7 +17,10 @@ export function parseUrl(text: string): URL | undefined {
 }
 
 /** Whether a browser says that a page of another, untrusted origin made this request. */
-export function isCrossOrigin(request: Request, trustedOrigins: readonly string[]): boolean {
+export function isCrossOrigin(
+  request: Pick<Request, 'url' | 'headers'>,
+  trustedOrigins: readonly string[],
+): boolean {
   const site = request.headers.get('sec-fetch-site')
   if (site === 'same-origin' || site === 'none') return false
   const origin = request.headers.get('origin')

@@ -1,4 +1,4 @@
-const NO_STORE = 'private, no-store'
+export const NO_STORE = 'private, no-store'
 /** Headers that a CDN or proxy obeys ahead of `Cache-Control`. */
 const CDN_CACHE_HEADER = /-cache-control$|^(?:surrogate-control|edge-control|x-accel-expires)$/
 const RETRY_AFTER_SECONDS = '5'
@@ -6,7 +6,7 @@ const RETRY_AFTER_SECONDS = '5'
 /** Keeps a personal response out of caches, unless the application chose otherwise. */
 export function privateByDefault(response: Response): Response {
   if (response.headers.has('cache-control')) return response
-  return editInPlace(response, (headers) => headers.set('cache-control', NO_STORE))
+  return editInPlace(response, forbidCaching)
 }
 
 /** Adds cookies and headers that are for one visitor only, and forbids every cache to keep them. */
@@ -19,8 +19,7 @@ export function withCredentials(
   // upgrade by the object it made, so that one has to stay.
   const own = response.status === 101 ? response : copy(response)
   return editInPlace(own, (headers) => {
-    headers.set('cache-control', NO_STORE)
-    for (const name of [...headers.keys()]) if (CDN_CACHE_HEADER.test(name)) headers.delete(name)
+    forbidCaching(headers)
     const present = headers.getSetCookie()
     for (const cookie of cookies)
       if (!present.includes(cookie)) headers.append('set-cookie', cookie)
@@ -36,9 +35,20 @@ export function unavailable(): Response {
   )
 }
 
+function forbidCaching(headers: Headers): void {
+  for (const name of [...headers.keys()]) if (CDN_CACHE_HEADER.test(name)) headers.delete(name)
+  headers.set('cache-control', NO_STORE)
+}
+
 function copy(response: Response): Response {
   // Response.error() has no status that a constructor accepts, and nothing of it is sent.
-  return response.status === 0 ? response : new Response(response.body, response)
+  if (response.status === 0) return response
+  if (!('Bun' in globalThis) || response.headers.has('content-type'))
+    return new Response(response.body, response)
+  // Bun infers the type of a text body as it sends it, and forgets it once `body` is touched.
+  const clone = response.clone()
+  response.body?.cancel().catch(() => {})
+  return clone
 }
 
 /** Headers of a redirect or a fetched response are immutable, and only trying tells. */

@@ -51,7 +51,7 @@ function driveFile(client: LibsqlClient): Driver {
 
 const adapter: Adapter<LibsqlClient> = {
   dialect: sqlite,
-  method: 'executeMultiple',
+  method: 'batch',
   expects: 'a client from createClient() of @libsql/client',
   drive: (client) => (client.protocol === 'file' ? driveFile : driveServer)(client),
 }

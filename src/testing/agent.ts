@@ -7,7 +7,7 @@ import { CookieJar } from './cookie-jar.ts'
 
 type Handler = (request: Request) => Response | undefined | Promise<Response | undefined>
 
-/** A fetch handler, or anything with one as `fetch`: a Hono app, or a Worker's default export. */
+/** A fetch handler, or anything with one as `fetch`: a Hono app, for one. */
 export type AgentTarget = Handler | { fetch: Handler }
 
 /** Options of `createAgent`. */

@@ -7,41 +7,45 @@ export type FieldReader = (name: string) => Promise<string | undefined>
 
 /** What a request shows about where it came from: its origin, and its CSRF token. */
 export class Evidence {
+  readonly safe: boolean
   readonly #request: Request
+  // Taken at once: Deno's getters throw after a WebSocket upgrade.
+  readonly #url: string
+  readonly #headers: Headers
   readonly #config: Config
-  readonly #safe: boolean
   readonly #formToken: Promise<string | undefined> | undefined
   #exempt: Promise<unknown> | undefined
 
   constructor(request: Request, config: Config, readField?: FieldReader) {
     this.#request = request
+    this.#url = request.url
+    this.#headers = request.headers
     this.#config = config
-    this.#safe = isSafeMethod(request.method)
-    if (!this.#safe) this.#formToken = this.#startScan(readField)
+    this.safe = isSafeMethod(request.method)
+    if (!this.safe) this.#formToken = this.#startScan(readField)
   }
 
   /** Whether the request is one that only our own pages may make. */
   get guarded(): boolean {
-    return !this.#safe || isWebSocketUpgrade(this.#request.headers)
+    return !this.safe || isWebSocketUpgrade(this.#headers)
   }
 
   async isForeign(): Promise<boolean> {
     return (
       this.guarded &&
-      isCrossOrigin(this.#request, this.#config.csrf.trustedOrigins) &&
+      isCrossOrigin({ url: this.#url, headers: this.#headers }, this.#config.csrf.trustedOrigins) &&
       !(await this.#isExempt())
     )
   }
 
   async needsToken(): Promise<boolean> {
     const vouched =
-      this.#config.csrf.trustSameOrigin &&
-      this.#request.headers.get('sec-fetch-site') === 'same-origin'
-    return !this.#safe && !vouched && !(await this.#isExempt())
+      this.#config.csrf.trustSameOrigin && this.#headers.get('sec-fetch-site') === 'same-origin'
+    return !this.safe && !vouched && !(await this.#isExempt())
   }
 
   headerTokens(): string[] {
-    const { headers } = this.#request
+    const headers = this.#headers
     return [headers.get(this.#config.csrf.name), headers.get('x-csrf-token')].filter(
       Boolean,
     ) as string[]

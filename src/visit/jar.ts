@@ -55,8 +55,11 @@ export class Jar {
     return this.#pending !== undefined
   }
 
-  setCookieValues(now: number): Promise<string[]> {
-    return Promise.all(Array.from(this.#pending?.values() ?? [], (pending) => pending(now)))
+  // In turn, so that a key's first use imports it once.
+  async setCookieValues(now: number): Promise<string[]> {
+    const values: string[] = []
+    for (const pending of this.#pending?.values() ?? []) values.push(await pending(now))
+    return values
   }
 
   #values(role: CookieRole): string[] {

@@ -1,4 +1,3 @@
-import type { Envelope } from '../crypto/envelope.ts'
 import { digest } from '../crypto/primitives.ts'
 import { touch, WRITES_PER_IDLE_SPAN } from '../session/lifetime.ts'
 import { pairsWithCookie } from '../session/pairing.ts'
@@ -32,23 +31,27 @@ export function wantsSessionCookie(visit: Visit, now: number): boolean {
 }
 
 export async function renewSessionCookie(visit: Visit): Promise<void> {
-  const { held, jar, config } = visit
-  const now = config.now()
+  const now = visit.config.now()
   if (!wantsSessionCookie(visit, now)) return
-  const { draft, arrived } = visit.sessionCookie as SessionCookie
-  if (held) await putPaired(visit, held, draft, now)
-  else if (!(draft.csrf || draft.data || draft.flash)) jar.discard('session')
-  // Another site's POST comes without our cookies, and a new one would replace the real one.
-  else if (arrived || !(await visit.evidence.isForeign())) {
-    const mayBeSignedIn = draft.owner && !visit.lookup
-    jar.putEnvelope(mayBeSignedIn ? draft : { ...draft, expiresAt: now + config.sessionTime })
-  }
+  const cookie = visit.sessionCookie as SessionCookie
+  await (visit.held ? putPaired(visit, visit.held, cookie, now) : putUnpaired(visit, cookie, now))
 }
 
 /** Sends nothing that no longer pairs, as it would replace a cookie that does. */
-async function putPaired(visit: Visit, held: Held, draft: Envelope, now: number): Promise<void> {
+async function putPaired(
+  visit: Visit,
+  held: Held,
+  { draft, changed }: SessionCookie,
+  now: number,
+): Promise<void> {
   if (now - held.admittedAt > SLOW_HANDLER_MS && !visit.owesCookies) {
-    await visit.reread(held).catch(visit.config.report)
+    try {
+      await visit.reread(held)
+    } catch (error) {
+      visit.config.report(error)
+      // The next request can extend the cookie. It cannot write the application's data.
+      if (!changed) return
+    }
   }
   const { record } = held
   const csrf = tokenOf(held)
@@ -56,4 +59,20 @@ async function putPaired(visit: Visit, held: Held, draft: Envelope, now: number)
   const owner = draft.owner || (await digest(record.identity))
   const expiresAt = idleDeadline(visit, held)
   visit.jar.putEnvelope({ ...draft, csrf, owner, expiresAt, remember: record.remember })
+}
+
+/** The browser may be signed in all the same, so this must not cost it the cookie that pairs. */
+async function putUnpaired(
+  visit: Visit,
+  { draft, arrived }: SessionCookie,
+  now: number,
+): Promise<void> {
+  const { jar, evidence } = visit
+  if (!(draft.csrf || draft.data || draft.flash)) return jar.discard('session')
+  // Another site's POST comes without our cookies.
+  if (!arrived && !evidence.safe && (await evidence.isForeign())) return
+  // The token was replaced while this request was on its way.
+  if (draft.owner && visit.refusal?.reason === 'unpaired') return
+  const extended = Math.max(draft.expiresAt, now + visit.config.sessionTime)
+  jar.putEnvelope(draft.owner && !visit.lookup ? draft : { ...draft, expiresAt: extended })
 }

@@ -120,7 +120,7 @@ export class Visit {
     if (!this.responded) return
     throw new HakkefuinError(
       'response_sent',
-      `${method} sets a cookie, so it must be called before the handler returns its response.`,
+      `${method} sets a cookie, so it must be called before the response is returned or committed.`,
     )
   }
 }

@@ -3,6 +3,7 @@ import { Hono } from 'hono'
 import { cors } from 'hono/cors'
 import { HTTPException } from 'hono/http-exception'
 import { authRoutes, hakkefuin, requireAuth } from '../../src/hono/index.ts'
+import { createAuth } from '../../src/index.ts'
 import { createAgent, signedInAgent } from '../../src/testing/agent.ts'
 import {
   AUTH,
@@ -11,6 +12,7 @@ import {
   failure,
   MINUTE,
   ORIGIN,
+  SECRET,
   SESSION,
   setCookies,
   TOKEN,
@@ -230,6 +232,53 @@ export const honoCases = {
     expect(await status(ann.get('/both'))).to.equal(401)
     await ann.post('/staff')
     expect(await json(ann.get('/both'))).to.eql(['ann', 'root'])
+  },
+
+  async 'sub-apps can repeat one middleware, but no second instance can shadow the first'(open) {
+    const site = open()
+    const make = (options) => () =>
+      createAuth({ secrets: SECRET, store: site.store, now: site.now, ...options })
+    const visit = async (...middleware) => {
+      const app = new Hono().onError((error) => Promise.reject(error)).use(...middleware)
+      app.get('/', requireAuth(), (c) => c.json(stash(c)[1]))
+      return json((await signedInAgent(app, site.auth, 'ann', { now: site.now })).get('/'))
+    }
+    const perRequest = make()
+    expect(await visit(hakkefuin(perRequest), hakkefuin(perRequest))).to.equal('ann')
+    const second = (options) => () => visit(hakkefuin(perRequest), hakkefuin(make(), options))
+    await failure(second({ helperPrefix: 'admin' }), 'invalid_option', /stashPrefix/)
+    await failure(
+      second({ helperPrefix: 'admin', stashPrefix: 'admin' }),
+      'invalid_option',
+      /cookie names/,
+    )
+  },
+
+  async 'helperPrefix alone leaves the variables under mhf'(open) {
+    const app = new Hono().use(hakkefuin(open().auth, { helperPrefix: 'auth' }))
+    app.get('/', async (c) => c.json((await c.var.auth.signIn('ann')) && stash(c)[1]))
+    expect(await json(app.request('/'))).to.equal('ann')
+  },
+
+  async 'a cache mounted after the middleware is told that pages and tokens are private'(open) {
+    const { app, as } = serve(open())
+    const seen = []
+    app.use((c, next) => next().then(() => void seen.push(c.res.headers.get('cache-control'))))
+    app.route('/auth', authRoutes({ verify }))
+    app.get('/me', requireAuth(), (c) => c.text('in'))
+    const ann = await as('ann')
+    for (const path of ['/me', '/auth/token', '/auth/status']) await ann.get(path)
+    expect(seen).to.eql(Array(3).fill('private, no-store'))
+  },
+
+  async 'a sign-in URL may hold any text, and the request any URL'(open) {
+    const app = new Hono().use(hakkefuin(open().auth), requireAuth({ signInUrl: '/ログ' }))
+    const location = async (request) => (await app.fetch(request)).headers.get('location')
+    expect(await location(new Request(`${ORIGIN}/a`, PAGE))).to.equal(
+      '/%E3%83%AD%E3%82%B0?next=%2Fa',
+    )
+    const junkHost = { url: 'http://a b/a', method: 'GET', headers: new Headers(PAGE.headers) }
+    expect(await location(junkHost)).to.equal('/%E3%83%AD%E3%82%B0?next=%2F')
   },
 
   async 'misuse is named'(open) {

@@ -61,6 +61,11 @@ export const responseCases = {
     expect(
       await cacheControl(after('hasAuth', () => new Response('', { headers: CACHEABLE }))),
     ).to.equal('public, max-age=60')
+    const cdnOnly = after(
+      'hasAuth',
+      () => new Response('', { headers: { 'cdn-cache-control': 'max-age=60' } }),
+    )
+    expect((await browser.get(cdnOnly)).headers.has('cdn-cache-control')).to.equal(false)
     const own = new Response('')
     expect((await browser.get(() => own)).response).to.equal(own)
     expect(own.headers.has('cache-control')).to.equal(false)

@@ -162,6 +162,17 @@ export const rotationCases = {
     }
   },
 
+  async 'a slow handler that cannot read the row again does not extend the session cookie'(open) {
+    const site = open({ sessionTime: '30m' })
+    const browser = await site.signedIn()
+    site.advance(10 * MINUTE)
+    const slow = await slowRequest(browser.snapshot())
+    site.advance(2 * SECOND)
+    site.breakStore('find')
+    const reply = await slow.finish()
+    expect([reply.status, reply.cookies]).to.eql([200, {}])
+  },
+
   async 'a cookie pushed out of a full grace list is refused, but not taken for theft'(open) {
     const site = open()
     const browser = await site.signedIn()

@@ -164,10 +164,29 @@ export const sessionDataCases = {
     }
   },
 
+  async 'a refused request that leaves a flash signs nobody out'(open) {
+    const refuse = inSession(async (session, visitor) => {
+      session.flash('note', 'refused')
+      return visitor.hasAuth()
+    })
+    const site = open({ sessionTime: '30m' })
+    const browser = await site.signedIn('ann', { sessionTime: '7d' })
+    expect(
+      (await browser.post(refuse, { headers: { 'sec-fetch-site': 'same-site' } })).status,
+    ).to.equal(403)
+    site.advance(DAY)
+    expect(await browser.result()).to.equal(1)
+
+    const inFlight = browser.snapshot()
+    await browser.post((visitor) => visitor.csrfRegenerate())
+    await browser.receive(await inFlight.get(refuse))
+    expect(await browser.result()).to.equal(1)
+  },
+
   async 'a value that is not JSON throws'(open) {
     const cycle = {}
     cycle.self = cycle
-    for (const value of [1n, cycle, new Map(), () => {}]) {
+    for (const value of [1n, cycle, new Map(), () => {}, { user: Promise.resolve() }]) {
       await failure(() => open().send({}, set('a', value)), 'invalid_argument', /JSON/)
     }
   },

@@ -255,6 +255,10 @@ export const signInCases = {
       late = visitor
     })
     await failure(() => late.authUpdate(), 'response_sent')
+    await browser.post(async (visitor) => {
+      await visitor.commit(new Response())
+      await failure(() => visitor.authUpdate(), 'response_sent')
+    })
     await failure(async () => (await late.session()).set('a', 1), 'response_sent')
     expect(await browser.result()).to.equal(1)
   },

@@ -81,8 +81,6 @@ test('keys are imported once, and a known cookie costs no Web Crypto call', asyn
   const spies = ['importKey', 'sign', 'digest'].map((method) => vi.spyOn(crypto.subtle, method))
   const calls = () => spies.map((spy) => spy.mock.calls.length)
   const first = createAuth(options).open(new Request(ORIGIN))
-  await first.csrf()
-  await first.commit(new Response())
   await first.signIn('ann')
   const cookie = (await first.commit(new Response())).headers
     .getSetCookie()
@@ -94,7 +92,8 @@ test('keys are imported once, and a known cookie costs no Web Crypto call', asyn
       .hasAuth()
   await check()
   const before = calls()
+  expect(before[0]).toBe(1)
   expect((await check()).result).toBe(1)
-  expect([calls(), before[0]]).toEqual([before, 1])
+  expect(calls()).toEqual(before)
   vi.restoreAllMocks()
 })

@@ -76,3 +76,13 @@ test.each([
     expected,
   )
 })
+
+test('a part made to make a pattern backtrack is passed over', async () => {
+  const trap = `--a\r\ncontent-disposition:form-data;name=${' '.repeat(1990)};\r\n\r\n\r\n`.repeat(
+    500,
+  )
+  const body = `${trap}--a\r\nContent-Disposition: form-data; name="token"\r\n\r\nyes\r\n--a--`
+  expect(
+    await scan(new TextEncoder().encode(body), 'multipart/form-data; boundary=a', 65_536),
+  ).toBe('yes')
+})

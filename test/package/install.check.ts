@@ -46,6 +46,11 @@ import app from './app.ts'
 app.get('/typed', requireAuth(), (c) => c.text(c.get('mhf.identity').toUpperCase()))
 // @ts-expect-error Without requireAuth there may be no identity.
 app.get('/open', (c) => c.text(c.get('mhf.identity').toUpperCase()))
+requireAuth({ onRefused: (refusal) => console.log(refusal) })
+declare const authFor: (request: Request, env: { KEY: string }) => import('hakkefuin').Auth
+const { withAuth } = await import('hakkefuin')
+withAuth(authFor, (_request, _visitor, env) => new Response(env.KEY))
+withAuth(authFor, (_request, _visitor, _env: { KEY: string }, ctx: { id: string }) => new Response(ctx.id))
 // @ts-expect-error The visitor is typed.
 app.get('/typo', (c) => c.var.mhf.signin('ann'))
 `

@@ -32,12 +32,17 @@ export function probe(storeFor, upgrade) {
   const site = withAuth(authFor, async (request, visitor, ...rest) => {
     const url = new URL(request.url)
     if (url.pathname === '/login') return Response.json(await visitor.signIn('ann'))
+    if (url.pathname === '/public-socket') {
+      await visitor.csrf()
+      return upgrade(request, visitor, ...rest)
+    }
     const early = url.searchParams.has('early') && (await request.arrayBuffer())
     const check = await visitor.hasAuth()
     if (check.result !== 1) return Response.json(check, { status: check.code })
     if (url.pathname === '/upload')
       return Response.json((early || (await request.arrayBuffer())).byteLength)
     if (url.searchParams.has('rotate')) await visitor.authUpdate()
+    if (url.pathname === '/text') return new Response('text')
     if (url.pathname === '/proxy') return fetch(url.searchParams.get('to'))
     if (url.pathname === '/socket') return upgrade(request, visitor, ...rest)
     return Response.json(check)

@@ -64,6 +64,12 @@ describe.each(Object.keys(launchers))('%s', (runtime) => {
     })
   })
 
+  test('a text response keeps its implied content type when it gains cookies', async () => {
+    const response = await (await signedIn()).get('/text?rotate')
+    expect([response.headers.getSetCookie().length, await response.text()]).toEqual([2, 'text'])
+    expect(response.headers.get('content-type')).toMatch(/^text\/plain/)
+  })
+
   test('an upload with the token in its form arrives whole, read before or after the check', async () => {
     const agent = await signedIn()
     const body = `${TOKEN}=${agent.token}&file=`.padEnd(20_000_000, 'x')
@@ -98,6 +104,13 @@ describe.each(Object.keys(launchers))('%s', (runtime) => {
 
   // Node has no upgrade of its own. The example app covers it, through Hono.
   if (runtime === '@hono/node-server') return
+
+  test("a signed-out visitor's upgrade can bring a first cookie", async () => {
+    const socket = new WebSocket(`${server.origin}/public-socket`)
+    const [[{ headers }]] = await Promise.all([once(socket, 'upgrade'), once(socket, 'open')])
+    expect(headers['set-cookie']).toHaveLength(1)
+    socket.terminate()
+  })
 
   test('a WebSocket upgrade survives, with the cookies, and only from our origin', async () => {
     const cookie = cookieHeader((await signedIn()).cookies)
