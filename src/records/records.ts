@@ -2,10 +2,10 @@ import { fromRow, type SessionRecord, toRow } from '../session/record.ts'
 import type { SessionRow, Store } from '../stores/contract.ts'
 import { storeFailure } from '../stores/failure.ts'
 import { forget } from './cache.ts'
+import { withinTime } from './time-limit.ts'
 
 /** Each lost race means that another write got through, so this many is not ordinary contention. */
 const MAX_RACES = 24
-const MAX_TIMER_MS = 2 ** 31 - 1
 const BATCH_SIZE = 1000
 
 /** A pure step from one record to the next. To write nothing, it gives back its argument. */
@@ -26,7 +26,7 @@ export class Records {
 
   constructor(store: Store, timeout: number) {
     this.#store = store
-    this.#timeout = Math.min(timeout, MAX_TIMER_MS)
+    this.#timeout = timeout
   }
 
   find(ids: readonly string[]): Promise<SessionRecord[]> {
@@ -89,25 +89,11 @@ export class Records {
     ).finally(drop)
   }
 
-  #call<Raw, Value>(call: () => Promise<Raw>, convert: (raw: Raw) => Value): Promise<Value> {
-    return new Promise((resolve, reject) => {
-      const fail = (error: unknown): void => {
-        clearTimeout(timer)
-        reject(storeFailure(error))
-      }
-      const timer = setTimeout(
-        () => fail(`no answer within storeTimeout, ${this.#timeout} ms`),
-        this.#timeout,
-      )
-      const run = async (): Promise<void> => {
-        try {
-          resolve(convert(await call()))
-          clearTimeout(timer)
-        } catch (error) {
-          fail(error)
-        }
-      }
-      run()
-    })
+  async #call<Raw, Value>(call: () => Promise<Raw>, convert: (raw: Raw) => Value): Promise<Value> {
+    try {
+      return convert(await withinTime(call(), this.#timeout))
+    } catch (error) {
+      throw storeFailure(error)
+    }
   }
 }

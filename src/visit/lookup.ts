@@ -39,15 +39,18 @@ async function identify(visit: Visit, mayUseCache: boolean): Promise<void> {
   }
   const tickets = await jar.open('auth', ticketCodec)
   if (tickets.length === 0) return
-  const envelopes = await jar.open('session', envelopeCodec)
+  // Not awaited yet: a cookie seen for the first time is verified while the row is on its way.
+  const opening = jar.open('session', envelopeCodec)
   // Before the row is read: a body held back must not keep an old answer alive.
   const tokens = guarded && (await evidence.needsToken()) ? await evidence.tokens() : undefined
 
-  if (config.cache && mayUseCache && !guarded && admitFromCache(visit, tickets, envelopes)) return
+  if (config.cache && mayUseCache && !guarded && admitFromCache(visit, tickets, await opening))
+    return
   const ids = tickets.map(({ id }) => id)
   const found = await (config.cache
     ? readThrough(config.store, ids, config.now(), () => visit.records.find(ids))
     : visit.records.find(ids))
+  const envelopes = await opening
   visit.found = found
   visit.held = undefined
 

@@ -123,6 +123,8 @@ export const signInCases = {
         identity,
       ])
     }
+    const separators = 'a\x1fb\n\x1f'
+    expect((await (await site.signedIn(separators)).get()).value.data.identity).to.equal(separators)
     expect((await (await site.signedIn(42)).get()).value.data.identity).to.equal('42')
   },
 

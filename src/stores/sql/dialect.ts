@@ -8,6 +8,11 @@ export interface Dialect {
   name: string
   quote: string
   schema(names: Names): string[]
+  /**
+   * Whether a check reads its row as one joined column. The embedded SQLite driver spends about as
+   * much on four more columns as on the whole query.
+   */
+  joinsColumns?: boolean
   /** Takes the time and the limit. */
   removeExpired(names: Names): string
   /** Matches an error that says the table is missing. */

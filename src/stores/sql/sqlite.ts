@@ -4,6 +4,7 @@ export const sqlite: Dialect = {
   name: 'sqlite',
   // In double quotes, SQLite would read the name of a missing column as a string.
   quote: '`',
+  joinsColumns: true,
   schema: (n) => [
     `CREATE TABLE IF NOT EXISTS ${n.table} (
   ${n.seq} INTEGER PRIMARY KEY,

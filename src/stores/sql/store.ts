@@ -69,6 +69,20 @@ function toSessionRow(row: ArrayLike<unknown>): SessionRow {
   }
 }
 
+/** No number or JSON holds it. An identity may, so that comes last. */
+const SEPARATOR = '\x1f'
+
+function fromJoined(id: string, joined: string): SessionRow {
+  const [revision, expiresAt, state = '', ...identity] = joined.split(SEPARATOR)
+  return {
+    id,
+    identity: identity.join(SEPARATOR),
+    revision: Number(revision),
+    expiresAt: Number(expiresAt),
+    state,
+  }
+}
+
 const marks = (values: readonly unknown[]): string => values.map(() => '?').join(', ')
 
 function build(dialect: Dialect, driver: Driver, options: StoreOptions): Store {
@@ -76,6 +90,8 @@ function build(dialect: Dialect, driver: Driver, options: StoreOptions): Store {
   const columns = `${n.id}, ${n.identity}, ${n.revision}, ${n.expiresAt}, ${n.state}`
   const select = `SELECT ${columns} FROM ${n.table} WHERE`
   const selectOne = `${select} ${n.id} = ?`
+  const joined = [n.revision, n.expiresAt, n.state, n.identity].join(`||'${SEPARATOR}'||`)
+  const selectJoined = `SELECT ${joined} AS r FROM ${n.table} WHERE ${n.id} = ?`
   const remove = `DELETE FROM ${n.table} WHERE`
   const applySchema = `If the table is missing or differs, apply the SQL that "${schemaCommand(dialect, options)}" prints.`
 
@@ -114,8 +130,12 @@ function build(dialect: Dialect, driver: Driver, options: StoreOptions): Store {
 
   return {
     async find(ids) {
-      if (ids.length === 0) return []
-      return read(ids.length === 1 ? selectOne : `${select} ${n.id} IN (${marks(ids)})`, ...ids)
+      const [id] = ids
+      if (id === undefined) return []
+      if (ids.length > 1) return read(`${select} ${n.id} IN (${marks(ids)})`, ...ids)
+      if (!dialect.joinsColumns) return read(selectOne, id)
+      const rows = await run(() => driver.read(selectJoined, [id]))
+      return rows.map((row) => fromJoined(id, row[0] as string))
     },
     list: (identity) => read(`${select} ${n.identity} = ? ORDER BY ${n.seq}`, identity),
     async insert({ id, identity, revision, expiresAt, state }) {
