@@ -51,6 +51,7 @@ export class Honesty {
 
     const roles = rolesChangedBy(call)
     if (roles.length === 0) return
+    if (roles.includes('session')) session.token = undefined
     if (!call.exchange?.from.honest) session.forfeit(roles, 'a copy changed the session')
     else if (fails) session.forfeit(roles, 'change committed but reported failure')
     else session.changes.push({ call, roles, deliveredAt: NEVER })
@@ -182,7 +183,8 @@ export class Honesty {
     const { scheduler, settings } = this.#world
     const { session } = claim
     if (session.deletedAt !== NEVER) return 'session ended'
-    if (answer.startsWith('token_')) return 'page has an old token'
+    const mayBeOld = !session.token || exchange.token !== session.token
+    if (answer.startsWith('token_')) return mayBeOld ? 'page has an old token' : undefined
     const mayLapse = ['expired', 'no_session', 'unpaired'].includes(answer)
     if (mayLapse && scheduler.now >= surelyLiveUntil(claim, settings)) return 'expired'
     if (!exchange.sent.session && answer === 'unpaired') {

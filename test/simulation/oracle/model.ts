@@ -44,6 +44,8 @@ export class Session {
   readonly owner: Party
   readonly createdAt: number
   cookieCount = 0
+  /** The CSRF token that `signIn` gave, until something explicit may have replaced it. */
+  token: string | undefined
 
   // The latest that anything can have happened. Past these, nobody may get in.
   renewedAt: number

@@ -99,7 +99,9 @@ export class Oracle {
     const { journal } = this.#world
     const { name, set, calls, lost } = exchange
     const claim = this.#claims.get(exchange)
-    const session = this.#startedBy(exchange) ?? claim?.session
+    const started = this.#startedBy(exchange)
+    if (started) started.token = exchange.newToken
+    const session = started ?? claim?.session
     if (set.auth && session) {
       const cookie = this.#cookies.get(set.auth) ?? new AuthCookie(session)
       this.#cookies.set(set.auth, cookie)
