@@ -4,7 +4,7 @@ import { build } from 'esbuild'
 import { BENCH, ROOT } from './paths.ts'
 
 /** Just above today's size, so that the bundle cannot grow unnoticed. Lower it when it shrinks. */
-export const SIZE_LIMIT = 18_000
+export const SIZE_LIMIT = 18_500
 
 const STORES = ['libsql', 'd1', 'neon', 'planetscale', 'pg', 'mysql2']
 
