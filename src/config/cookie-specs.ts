@@ -58,8 +58,9 @@ function resolveCookie(
     'a host name alone, such as "example.com"',
   )
   demand(matches(sameSite, /^(?:lax|strict|none)$/i), `${at}.sameSite`, '"Lax", "Strict" or "None"')
-  for (const flag of ['secure', 'httpOnly', 'partitioned'] as const)
+  for (const flag of ['secure', 'httpOnly', 'partitioned'] as const) {
     optional(options[flag], `${at}.${flag}`, 'boolean')
+  }
 
   const site = sameSite.charAt(0).toUpperCase() + sameSite.slice(1).toLowerCase()
   const needsSecure = site === 'None' || partitioned

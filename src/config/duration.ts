@@ -24,6 +24,9 @@ const UNITS: readonly [RegExp, number][] = [
   [/^(?:y|yrs?|years?)$/i, 365 * DAY],
 ]
 
+/** Some tools leave the quotes of an environment file in the value. */
+const unquote = (text: string): string => text.replace(/^(["'])(.*)\1$/, '$2')
+
 /** Milliseconds, or NaN. */
 function read(text: string): number {
   if (/^\d+(?:\.\d+)?$/.test(text)) return Number(text) * SECOND
@@ -51,13 +54,7 @@ export function toMilliseconds(
   if (value === undefined) return fallback
   let exact = Number.NaN
   if (typeof value === 'number') exact = value * SECOND
-  if (typeof value === 'string')
-    exact = read(
-      value
-        .trim()
-        .replace(/^(["'])(.*)\1$/, '$2')
-        .trim(),
-    )
+  if (typeof value === 'string') exact = read(unquote(value.trim()).trim())
   demand(
     exact >= least && exact <= MAX_DURATION,
     option,

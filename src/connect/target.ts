@@ -59,8 +59,9 @@ export function dialectOf(via: string): Dialect {
 function filePath(dsn: string): string {
   const path = dsn.replace(/^file:(?:\/\/(?:localhost)?(?=\/))?/i, '')
   if (!path || path.startsWith('//')) badDsn('must be file:relative/path or file:/absolute/path')
-  if (/[?#]/.test(path))
+  if (/[?#]/.test(path)) {
     badDsn('of a file takes no options. In a path, write ? as %3F and # as %23')
+  }
   return decode(path).replace(/^\/(?=[a-z]:[/\\])/i, '')
 }
 
@@ -83,8 +84,9 @@ function checkForHttp({ driver, scheme, host, user, password, options, tls }: Se
   if (driver === 'libsql' && (user || password)) {
     badDsn('of a libSQL server takes no user or password. Use authToken')
   }
-  if (driver !== 'libsql' && !(user && password))
+  if (driver !== 'libsql' && !(user && password)) {
     badDsn(`for ${driver} needs a user and a password`)
+  }
   if (driver === 'neon' && (options.get('schema') ?? 'public') !== 'public') {
     badDsn("cannot choose a schema for neon over HTTPS. Set the role's search_path")
   }
@@ -118,8 +120,9 @@ export function resolveTarget({ via, dsn, dir = DEFAULT_DIR, authToken }: Wherea
   demand(typeof dir === 'string' && dir, 'dir', 'the path of a directory')
   demand(dsn === undefined || typeof dsn === 'string', 'dsn', 'a string')
   demand(authToken === undefined || typeof authToken === 'string', 'authToken', 'a string')
-  if (dsn === undefined && wanted && wanted !== sqlite)
+  if (dsn === undefined && wanted && wanted !== sqlite) {
     badDsn(`is missing, and via ${via} needs one`)
+  }
 
   const target: Target =
     dsn === undefined

@@ -21,8 +21,9 @@ export function withCredentials(
   return editInPlace(own, (headers) => {
     forbidCaching(headers)
     const present = headers.getSetCookie()
-    for (const cookie of cookies)
+    for (const cookie of cookies) {
       if (!present.includes(cookie)) headers.append('set-cookie', cookie)
+    }
     if (header) headers.set(...header)
   })
 }
@@ -43,8 +44,9 @@ function forbidCaching(headers: Headers): void {
 function copy(response: Response): Response {
   // Response.error() has no status that a constructor accepts, and nothing of it is sent.
   if (response.status === 0) return response
-  if (!('Bun' in globalThis) || response.headers.has('content-type'))
+  if (!('Bun' in globalThis) || response.headers.has('content-type')) {
     return new Response(response.body, response)
+  }
   // Bun infers the type of a text body as it sends it, and forgets it once `body` is touched.
   const clone = response.clone()
   response.body?.cancel().catch(() => {})

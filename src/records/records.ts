@@ -50,8 +50,9 @@ export class Records {
     for (let races = 0; record; races++) {
       const decided = decide(record)
       if (decided === record) return { record, written: false }
-      if (races === MAX_RACES)
+      if (races === MAX_RACES) {
         throw storeFailure('a row kept changing', 'Check that reads go to the primary, uncached.')
+      }
       const next: SessionRecord = { ...decided, revision: record.revision + 1 }
       if (await this.#write(() => this.#store.replace(toRow(next)), [next.id])) {
         return { record: next, written: true }

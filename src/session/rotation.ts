@@ -51,8 +51,9 @@ export function confirm(
   policy: RotationPolicy,
   now: number,
 ): SessionRecord {
-  if (generation !== record.generation || record.retiredCookies.at(-1)?.until !== null)
+  if (generation !== record.generation || record.retiredCookies.at(-1)?.until !== null) {
     return record
+  }
   const until = now + policy.grace
   return {
     ...record,
@@ -75,8 +76,9 @@ export function prepareHandover(
     const kept = confirm(record, generation, policy, now).retiredCookies.filter((old) =>
       inGrace(old, now),
     )
-    if (kept.length < MAX_RETIRED)
+    if (kept.length < MAX_RETIRED) {
       return advance(record, [...kept, { generation, until: null, by: 'timer' }], now)
+    }
   }
   // This response may be slow. If the next rotation overtook it, it would put an old cookie back,
   // so that rotation is kept at least half a period away.

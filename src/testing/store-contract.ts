@@ -206,8 +206,9 @@ const CHECKS: Record<string, Check> = {
     const live = await add(store, { expiresAt: NOW + 1 })
     const extended = { ...(await add(store)), revision: 1, expiresAt: NOW + 1 }
     await store.replace({ ...extended })
-    for (const count of [2, 2, 1, 0])
+    for (const count of [2, 2, 1, 0]) {
       same(await store.removeExpired(NOW, 2), count, 'removeExpired')
+    }
     await holds(store, [live, extended], [...expired, live, extended])
   },
 

@@ -44,8 +44,9 @@ async function identify(visit: Visit, mayUseCache: boolean): Promise<void> {
   // Before the row is read: a body held back must not keep an old answer alive.
   const tokens = guarded && (await evidence.needsToken()) ? await evidence.tokens() : undefined
 
-  if (config.cache && mayUseCache && !guarded && admitFromCache(visit, tickets, await opening))
+  if (config.cache && mayUseCache && !guarded && admitFromCache(visit, tickets, await opening)) {
     return
+  }
   const ids = tickets.map(({ id }) => id)
   const found = await (config.cache
     ? readThrough(config.store, ids, config.now(), () => visit.records.find(ids))
