@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
 import { chromium } from 'playwright-core'
+import { findProgram } from '../support/programs.ts'
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome']
 const OFFLINE_FLAGS = [
@@ -16,12 +15,7 @@ const OFFLINE_FLAGS = [
 export const HOW_TO_GET_CHROMIUM = 'apt-get install chromium, or set CHROMIUM_PATH to a Chrome'
 export const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true }
 
-export function onPath(...names) {
-  const folders = (process.env.PATH ?? '').split(delimiter)
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync)
-}
-
-export const chromiumPath = process.env.CHROMIUM_PATH || onPath(...NAMES)
+export const chromiumPath = process.env.CHROMIUM_PATH || findProgram(NAMES)
 
 export function launchChromium() {
   return chromium.launch({ executablePath: chromiumPath, args: OFFLINE_FLAGS })

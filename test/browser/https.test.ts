@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { startSite } from '../app/site.ts'
+import { findProgram } from '../support/programs.ts'
 import { skipUnless } from '../support/skip.ts'
-import { onPath } from './chromium.ts'
 import { inBrowser, newDevice } from './fixture.ts'
 import { press, sees, signIn, unlock } from './steps.ts'
 
@@ -18,7 +18,7 @@ function selfSigned() {
 }
 
 inBrowser('the login manager over HTTPS', () => {
-  const noOpenssl = skipUnless(onPath('openssl'), 'OpenSSL', 'apt-get install openssl')
+  const noOpenssl = skipUnless(findProgram(['openssl']), 'OpenSSL', 'apt-get install openssl')
 
   test.skipIf(noOpenssl)('sets, reads and clears __Host- cookies, and no others', async () => {
     const site = await startSite({ tls: selfSigned() })

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { d1Store } from '../../src/stores/d1.ts'
 import { storeContract } from '../../src/testing/index.ts'
 import { behaviourCases } from '../behaviour/index.ts'
-import { startWorker } from '../support/databases/workerd.ts'
+import { bundle, startWorker } from '../support/runtimes.ts'
 import { useBackend, useResource, WORKER } from './backend.ts'
 import { describeErrors } from './suites/errors.ts'
 import { describeSchema } from './suites/schema.ts'
@@ -10,8 +10,10 @@ import { testLifeInWorkerd } from './suites/workerd.ts'
 
 describe('d1Store in miniflare', () => {
   const database = useResource(async () => {
-    const worker = await startWorker(WORKER, { STORE: 'd1', TABLE: 'sessions' })
-    const binding = await worker.d1()
+    const worker = await startWorker(await bundle(WORKER), {
+      bindings: { STORE: 'd1', TABLE: 'sessions' },
+    })
+    const binding = await worker.miniflare.getD1Database('DB')
     return { ...worker, binding, query: async (sql) => (await binding.prepare(sql).all()).results }
   })
   const backend = useBackend('sqlite', database, (options, record) => {

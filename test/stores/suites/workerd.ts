@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest'
-import { startWorker } from '../../support/databases/workerd.ts'
+import { bundle, startWorker } from '../../support/runtimes.ts'
 import { browse, HOUR, MINUTE, START, statusesOf, times } from '../app.ts'
 import { WORKER } from '../backend.ts'
 
@@ -8,7 +8,9 @@ const AT_ONCE = 50
 /** `bindings()` gives the Worker's `env`, which names the store and where its database is. */
 export function testLifeInWorkerd(backend, bindings) {
   test('the life of a session inside workerd, with 50 requests at once', async () => {
-    const worker = await startWorker(WORKER, { TABLE: backend.newTable(), ...bindings() })
+    const worker = await startWorker(await bundle(WORKER), {
+      bindings: { TABLE: backend.newTable(), ...bindings() },
+    })
     onTestFinished(worker.stop)
     let time = START
     function send(request) {

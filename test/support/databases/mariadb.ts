@@ -1,8 +1,9 @@
 import { join } from 'node:path'
 import mysql from 'mysql2/promise'
+import { findProgram } from '../programs.ts'
 import { skipUnless } from '../skip.ts'
 import { certify } from './certificate.ts'
-import { findProgram, freePort, Server } from './server.ts'
+import { freePort, Server } from './server.ts'
 
 const daemon = findProgram(['mariadbd'], ['/usr/sbin', '/usr/libexec'])
 const installer = findProgram(['mariadb-install-db'])

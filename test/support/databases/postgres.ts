@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import pg from 'pg'
+import { findProgram } from '../programs.ts'
 import { skipUnless } from '../skip.ts'
 import { certify } from './certificate.ts'
-import { findProgram, freePort, Server } from './server.ts'
+import { freePort, Server } from './server.ts'
 
 const DEBIAN = '/usr/lib/postgresql'
 const versions = existsSync(DEBIAN) ? readdirSync(DEBIAN).sort((a, b) => b - a) : []

@@ -1,21 +1,14 @@
 // A throwaway database server: a child process with a temporary directory and a loopback port.
 import { execFile, execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { chownSync, existsSync, mkdtempSync, rmSync } from 'node:fs'
+import { chownSync, mkdtempSync, rmSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
-import { delimiter, join } from 'node:path'
+import { join } from 'node:path'
 import { setTimeout as pause } from 'node:timers/promises'
 import { promisify } from 'node:util'
 
 const START_LIMIT_MS = 60_000
-
-export function findProgram(names, moreDirectories = []) {
-  const directories = [...(process.env.PATH ?? '').split(delimiter), ...moreDirectories]
-  return names
-    .flatMap((name) => directories.map((directory) => join(directory, name)))
-    .find((path) => existsSync(path))
-}
 
 export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1')
