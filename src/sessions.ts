@@ -36,7 +36,7 @@ export interface Sessions {
 }
 
 /** An id often comes from a URL, and junk there must not reach the database. */
-function isId(id: unknown): id is string {
+export function isId(id: unknown): id is string {
   return typeof id === 'string' && /^[\da-f]{32}$/.test(id)
 }
 

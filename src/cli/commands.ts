@@ -1,5 +1,6 @@
 import { dialectOf } from '../connect/target.ts'
-import type { SessionInfo } from '../sessions.ts'
+import { randomBytes } from '../crypto/primitives.ts'
+import { isId, type SessionInfo } from '../sessions.ts'
 import { schemaText } from '../stores/sql/store.ts'
 import { toBase64Url } from '../util/encoding.ts'
 import { type Flags, misuse, storeOptionsOf } from './arguments.ts'
@@ -38,7 +39,7 @@ function revoke([identity, id]: string[], flags: Flags, terminal: Terminal): Pro
   if (except !== undefined && (everyone || id !== undefined)) {
     misuse('--except goes with an identity alone.')
   }
-  if (![id, except].every((given) => given === undefined || /^[\da-f]{32}$/.test(given))) {
+  if (![id, except].every((given) => given === undefined || isId(given))) {
     misuse('A session id is 32 hex digits, as "hakkefuin sessions" lists them.')
   }
 
@@ -62,7 +63,7 @@ export const COMMANDS: Record<string, Command> = {
   secret: {
     flags: [],
     maxWords: 0,
-    run: () => `${toBase64Url(crypto.getRandomValues(new Uint8Array(SECRET_BYTES)))}\n`,
+    run: () => `${toBase64Url(randomBytes(SECRET_BYTES))}\n`,
   },
 
   schema: {

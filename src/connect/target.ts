@@ -3,7 +3,7 @@ import type { Dialect } from '../stores/sql/dialect.ts'
 import { mysql } from '../stores/sql/mysql.ts'
 import { postgres } from '../stores/sql/postgres.ts'
 import { sqlite } from '../stores/sql/sqlite.ts'
-import { demand } from '../util/validate.ts'
+import { demand, optional } from '../util/validate.ts'
 import { type Address, badDsn, decode, parseAddress, tidy } from './dsn.ts'
 import { parseTls, type Tls } from './tls.ts'
 
@@ -118,8 +118,8 @@ function fromDsn(pasted: string): Target {
 export function resolveTarget({ via, dsn, dir = DEFAULT_DIR, authToken }: Whereabouts): Target {
   const wanted = via === undefined ? undefined : dialectOf(via)
   demand(typeof dir === 'string' && dir, 'dir', 'the path of a directory')
-  demand(dsn === undefined || typeof dsn === 'string', 'dsn', 'a string')
-  demand(authToken === undefined || typeof authToken === 'string', 'authToken', 'a string')
+  optional(dsn, 'dsn', 'string')
+  optional(authToken, 'authToken', 'string')
   if (dsn === undefined && wanted && wanted !== sqlite) {
     badDsn(`is missing, and via ${via} needs one`)
   }

@@ -20,7 +20,7 @@ export interface OpenedEnvelope extends Envelope {
 }
 
 /** The plaintext: one field a line. JSON never holds a raw line feed. */
-export function envelopeText({ csrf, owner, expiresAt, remember, data, flash }: Envelope): string {
+function envelopeText({ csrf, owner, expiresAt, remember, data, flash }: Envelope): string {
   return [csrf, owner, expiresAt, Number(remember), data, flash].join('\n')
 }
 

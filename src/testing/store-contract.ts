@@ -1,3 +1,4 @@
+import { randomBytes } from '../crypto/primitives.ts'
 import type { SessionRow, Store } from '../stores/contract.ts'
 import { toHex } from '../util/encoding.ts'
 import { demand } from '../util/validate.ts'
@@ -18,7 +19,7 @@ const IDENTITIES = [
 ]
 
 function newRow(fields: Partial<SessionRow> = {}): SessionRow {
-  const id = toHex(crypto.getRandomValues(new Uint8Array(16)))
+  const id = toHex(randomBytes(16))
   return { id, identity: 'ann', revision: 0, expiresAt: NOW, state: '{"v":1}', ...fields }
 }
 

@@ -24,7 +24,11 @@ export function knownKeys(
   }
 }
 
-export function optional(value: unknown, option: string, type: 'boolean' | 'function'): void {
+export function optional(
+  value: unknown,
+  option: string,
+  type: 'boolean' | 'function' | 'string',
+): void {
   demand(value === undefined || typeof value === type, option, `a ${type}`)
 }
 
