@@ -1,19 +1,18 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { createAgent } from 'hakkefuin/testing'
 import { beforeEach, expect, onTestFinished, test } from 'vitest'
+import { scratch } from '../support/scratch.ts'
 import { listen, PASSWORD } from './site.ts'
 
 const SERVER = fileURLToPath(new URL('../../examples/app/server.ts', import.meta.url))
 
 let cwd
 beforeEach(() => {
-  cwd = mkdtempSync(join(tmpdir(), 'hakkefuin-app-'))
-  onTestFinished(() => rmSync(cwd, { recursive: true }))
+  cwd = scratch()
 })
 
 /** Runs the server until it prints its address, or exits. */

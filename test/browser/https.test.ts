@@ -1,27 +1,17 @@
-import { execFileSync } from 'node:child_process'
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { readFileSync } from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
 import { startSite } from '../app/site.ts'
-import { findProgram } from '../support/programs.ts'
-import { skipUnless } from '../support/skip.ts'
+import { selfSign, skipOpenssl } from '../support/certificate.ts'
+import { scratch } from '../support/scratch.ts'
 import { inBrowser, newDevice } from './fixture.ts'
 import { press, sees, signIn, unlock } from './steps.ts'
 
-function selfSigned() {
-  const cwd = mkdtempSync(join(tmpdir(), 'hakkefuin-tls-'))
-  onTestFinished(() => rmSync(cwd, { recursive: true }))
-  const command = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key -out cert'
-  execFileSync('openssl', command.split(' '), { cwd, stdio: 'pipe' })
-  return { key: readFileSync(join(cwd, 'key')), cert: readFileSync(join(cwd, 'cert')) }
-}
-
 inBrowser('the login manager over HTTPS', () => {
-  const noOpenssl = skipUnless(findProgram(['openssl']), 'OpenSSL', 'apt-get install openssl')
-
-  test.skipIf(noOpenssl)('sets, reads and clears __Host- cookies, and no others', async () => {
-    const site = await startSite({ tls: selfSigned() })
+  test.skipIf(skipOpenssl())('sets, reads and clears __Host- cookies, and no others', async () => {
+    const { certificate, key } = selfSign(scratch(), 'localhost')
+    const site = await startSite({
+      tls: { key: readFileSync(key), cert: readFileSync(certificate) },
+    })
     onTestFinished(site.close)
     const device = await newDevice({ ignoreHTTPSErrors: true })
     const names = async () => (await device.cookies()).map(({ name }) => name).sort()

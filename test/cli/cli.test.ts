@@ -4,14 +4,16 @@ import { createClient } from '@libsql/client'
 import { describe, expect, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import { HELP } from '../../src/cli/arguments.ts'
-import { COMMANDS } from '../../src/cli/commands.ts'
+import { COMMANDS as CLI_COMMANDS } from '../../src/cli/commands.ts'
 import { run } from '../../src/cli/run.ts'
-import { execute, opened, ROOT, RUNTIMES, scratch } from '../connect/scratch.ts'
+import { execute, opened } from '../connect/harness.ts'
 import { browse, createApp } from '../stores/app.ts'
 import { newRow, rejection, useBackend, useResource } from '../stores/backend.ts'
 import { mariadb } from '../support/databases/mariadb.ts'
 import { postgres } from '../support/databases/postgres.ts'
 import { freePort } from '../support/databases/server.ts'
+import { COMMANDS, ROOT } from '../support/runtimes.ts'
+import { scratch } from '../support/scratch.ts'
 
 const MAIN = join(ROOT, 'src/cli/main.ts')
 
@@ -48,7 +50,7 @@ const statuses = (...sessions) => Promise.all(sessions.map(({ status }) => statu
 test('--help names every command and flag, and --version the version', async () => {
   expect(await cli(['purge', '--help'])).toEqual({ code: 0, out: HELP, err: '' })
   expect(await cli([])).toEqual({ code: 2, out: '', err: HELP })
-  for (const [name, { flags }] of Object.entries(COMMANDS)) {
+  for (const [name, { flags }] of Object.entries(CLI_COMMANDS)) {
     for (const word of [name, ...flags.map((flag) => `--${flag}`)])
       expect(HELP).toContain(` ${word} `)
   }
@@ -97,9 +99,9 @@ test("the command in a store's error prints that store's schema", async () => {
   expect((await cli(line.split(' '))).out).toBe(store.schema())
 })
 
-test.each(Object.keys(RUNTIMES))('the program runs and exits on %s', async (runtime) => {
+test.each(Object.keys(COMMANDS))('the program runs and exits on %s', async (runtime) => {
   const cwd = scratch()
-  const hakkefuin = (...args) => execute([...RUNTIMES[runtime], MAIN, ...args], cwd)
+  const hakkefuin = (...args) => execute([...COMMANDS[runtime], MAIN, ...args], cwd)
   expect(await hakkefuin('migrate')).toMatchObject({ code: 0, err: '' })
   expect(await hakkefuin('sessions', 'ann', '--json')).toEqual({ code: 0, out: '[]\n', err: '' })
   expect((await hakkefuin('revoke')).code).toBe(2)

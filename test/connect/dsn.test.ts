@@ -5,7 +5,7 @@ import { inspect } from 'node:util'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { resolveTarget } from '../../src/connect/target.ts'
-import { scratch } from './scratch.ts'
+import { scratch } from '../support/scratch.ts'
 
 const read = (dsn, more = {}) => resolveTarget({ dsn, ...more })
 

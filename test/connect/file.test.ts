@@ -3,17 +3,19 @@ import { join } from 'node:path'
 import { createClient } from '@libsql/client'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openStore } from '../../src/connect/index.ts'
-import { times } from '../stores/app.ts'
+import { times } from '../behaviour/site.ts'
 import { newRow, rejection } from '../stores/backend.ts'
-import { execute, opened, ROOT, RUNTIMES, scratch } from './scratch.ts'
+import { COMMANDS, ROOT } from '../support/runtimes.ts'
+import { scratch } from '../support/scratch.ts'
+import { execute, opened } from './harness.ts'
 
 const SIGN_IN = join(import.meta.dirname, 'sign-in.ts')
 
-describe.each(Object.keys(RUNTIMES))('on %s', (runtime) => {
+describe.each(Object.keys(COMMANDS))('on %s', (runtime) => {
   test('the default is a SQLite file that outlasts the process', async () => {
     const cwd = scratch()
     for (const sessions of [1, 2]) {
-      const { code, out, err } = await execute([...RUNTIMES[runtime], SIGN_IN], cwd)
+      const { code, out, err } = await execute([...COMMANDS[runtime], SIGN_IN], cwd)
       expect({ code, err }).toEqual({ code: 0, err: '' })
       expect(JSON.parse(out)).toEqual({ status: 200, sessions })
     }
@@ -39,7 +41,7 @@ describe.each(Object.keys(RUNTIMES))('on %s', (runtime) => {
         await openStore({ dsn }).catch((error) => console.log(error.code, error.message.split('Run: ')[1]))
       }`,
     )
-    const { out } = await execute([...RUNTIMES[runtime], 'open.js'], cwd)
+    const { out } = await execute([...COMMANDS[runtime], 'open.js'], cwd)
     expect(out.trim().split('\n')).toEqual(
       Object.values(packages).map((name) => `missing_driver npm install ${name}`),
     )
@@ -48,7 +50,7 @@ describe.each(Object.keys(RUNTIMES))('on %s', (runtime) => {
 
 test('processes that start together on no file all succeed', async () => {
   const dir = scratch()
-  const command = [...RUNTIMES.Bun, SIGN_IN, JSON.stringify({ dir })]
+  const command = [...COMMANDS.Bun, SIGN_IN, JSON.stringify({ dir })]
   for (const { out, err } of await times(8, () => execute(command, dir))) {
     expect(out, err).toContain('"status":200')
   }

@@ -5,15 +5,16 @@ import { dialectOf } from '../../src/connect/target.ts'
 import { schemaText } from '../../src/stores/sql/store.ts'
 import { newRow, rejection, useResource } from '../stores/backend.ts'
 import { expectDiscreetOutage } from '../stores/suites/errors.ts'
+import { skipOpenssl } from '../support/certificate.ts'
 import { mariadb } from '../support/databases/mariadb.ts'
 import { postgres } from '../support/databases/postgres.ts'
 import { freePort } from '../support/databases/server.ts'
 import { sqld } from '../support/databases/sqld.ts'
 import { NEON_PASSWORD, startNeonGateway } from '../support/gateways/neon.ts'
 import { PLANETSCALE_PASSWORD, startPlanetScaleGateway } from '../support/gateways/planetscale.ts'
-import { findProgram } from '../support/programs.ts'
-import { skipUnless } from '../support/skip.ts'
-import { execute, opened, RUNTIMES, scratch } from './scratch.ts'
+import { COMMANDS } from '../support/runtimes.ts'
+import { scratch } from '../support/scratch.ts'
+import { execute, opened } from './harness.ts'
 
 const PASSWORD = 'sesame p@ss/#?%:"&+'
 const withLogin = (url, password) =>
@@ -35,7 +36,7 @@ function testOtherRuntimes(options) {
   test.each(['Deno', 'Bun'])('on %s', async (runtime) => {
     const program = join(import.meta.dirname, 'sign-in.ts')
     const { code, out, err } = await execute(
-      [...RUNTIMES[runtime], program, JSON.stringify(options())],
+      [...COMMANDS[runtime], program, JSON.stringify(options())],
       scratch(),
     )
     expect({ code, err }).toEqual({ code: 0, err: '' })
@@ -158,8 +159,7 @@ for (const { kind, scheme, grant, more } of SERVERS) {
     testOtherRuntimes(() => ({ dsn: withLogin(database.url, PASSWORD) }))
     more(database)
 
-    const noOpenssl = skipUnless(findProgram(['openssl']), 'OpenSSL', 'apt-get install openssl')
-    describe.skipIf(noOpenssl)('TLS', () => {
+    describe.skipIf(skipOpenssl())('TLS', () => {
       const honest = useResource(() => kind.start({ own: true, tls: 'localhost' }))
       const impostor = useResource(() => kind.start({ own: true, tls: 'other.test' }))
       const at = ({ url }, query) => `${url.replace('127.0.0.1', 'localhost')}?${query}`

@@ -5,15 +5,8 @@ import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { createAgent } from '../../src/testing/index.ts'
 import { cookieHeader, SECRET } from '../behaviour/site.ts'
 import { expectReadmeCurlLines } from '../support/readme-curl.ts'
-import {
-  bin,
-  COMMANDS,
-  QUIET_ENV,
-  ROOT,
-  scratchFolder,
-  startServer,
-  startWorker,
-} from '../support/runtimes.ts'
+import { bin, COMMANDS, QUIET_ENV, ROOT, startServer, startWorker } from '../support/runtimes.ts'
+import { scratchFolder } from '../support/scratch.ts'
 
 const scratch = scratchFolder()
 afterAll(scratch.remove)

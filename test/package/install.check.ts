@@ -1,4 +1,5 @@
 // `npm run test:package`: the package as a stranger gets it, in folders outside the checkout.
+
 import { execFile } from 'node:child_process'
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -9,15 +10,8 @@ import { createAgent } from '../../src/testing/index.ts'
 import { freePort } from '../support/databases/server.ts'
 import { sqld } from '../support/databases/sqld.ts'
 import { readmeBlock } from '../support/markdown.ts'
-import {
-  bin,
-  bundle,
-  QUIET_ENV,
-  ROOT,
-  scratchFolder,
-  startServer,
-  startWorker,
-} from '../support/runtimes.ts'
+import { bin, bundle, QUIET_ENV, ROOT, startServer, startWorker } from '../support/runtimes.ts'
+import { scratchFolder } from '../support/scratch.ts'
 
 const INSTALL_MS = 600_000
 const scratch = scratchFolder()

@@ -1,15 +1,13 @@
 // A small application over any store, and a browser for it. It uses Web APIs only.
+
 import { createAuth, withAuth } from '../../src/index.ts'
 import { createAgent } from '../../src/testing/agent.ts'
-
-export const START = Date.UTC(2030, 0, 1)
-export const MINUTE = 60_000
-export const HOUR = 60 * MINUTE
+import { SECRET, START, times } from '../behaviour/site.ts'
 
 /** `POST /signIn?ann`, `/unlock?right`, `/lock` and so on call the visitor's method of that name. */
 export function createApp(store, { onProof = () => {}, ...options } = {}) {
   const auth = createAuth({
-    secrets: 'a-secret-for-tests-only-0123456789',
+    secrets: SECRET,
     store,
     storeTimeout: '30s',
     ...options,
@@ -33,9 +31,6 @@ export function browse(apps, options = { now: () => START }) {
   let turn = 0
   return createAgent((request) => apps[turn++ % apps.length].fetch(request), options)
 }
-
-export const times = (count, work) =>
-  Promise.all(Array.from({ length: count }, (_, index) => work(index)))
 
 /** The distinct statuses of `count` requests sent at once. */
 export async function statusesOf(count, send) {

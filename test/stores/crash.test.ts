@@ -2,10 +2,11 @@
 import { setTimeout as pause } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openStore } from '../../src/connect/index.ts'
+import { HOUR, START, times } from '../behaviour/site.ts'
 import { mariadb } from '../support/databases/mariadb.ts'
 import { postgres } from '../support/databases/postgres.ts'
 import { sqld } from '../support/databases/sqld.ts'
-import { browse, createApp, HOUR, START, times } from './app.ts'
+import { browse, createApp } from './app.ts'
 import { useResource } from './backend.ts'
 
 const INSTANCES = 3

@@ -1,12 +1,11 @@
-import { mkdtempSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createClient } from '@libsql/client'
 import { createClient as createWebClient } from '@libsql/client/web'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { libsqlStore } from '../../src/stores/libsql.ts'
+import { times } from '../behaviour/site.ts'
 import { sqld } from '../support/databases/sqld.ts'
-import { times } from './app.ts'
+import { scratchFolder } from '../support/scratch.ts'
 import { newRow, rejection, useBackend, useResource, watch, watchedFetch } from './backend.ts'
 import { describeContract } from './suites/cases.ts'
 import { describeErrors, expectDiscreetOutage } from './suites/errors.ts'
@@ -41,8 +40,8 @@ describe.skipIf(sqld.skip())('libsqlStore on sqld', () => {
 
 describe('libsqlStore on a file', () => {
   const database = useResource(async () => {
-    const directory = mkdtempSync(join(tmpdir(), 'hakkefuin-sqlite-'))
-    const url = `file:${join(directory, 'test.db')}`
+    const folder = scratchFolder()
+    const url = `file:${join(folder.path, 'test.db')}`
     const client = createClient({ url })
     await client.execute('PRAGMA journal_mode = WAL')
     return {
@@ -50,7 +49,7 @@ describe('libsqlStore on a file', () => {
       query: async (sql, values = []) => (await client.execute(sql, values)).rows,
       stop() {
         client.close()
-        rmSync(directory, { recursive: true })
+        folder.remove()
       },
     }
   })

@@ -1,8 +1,6 @@
 // Starts programs on workerd, Deno, Bun and Node, all from npm, on loopback.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtempSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
@@ -27,11 +25,6 @@ export const COMMANDS = {
   Bun: [bin('bun'), '--no-install'],
 }
 
-export function scratchFolder() {
-  const path = mkdtempSync(join(tmpdir(), 'hakkefuin-'))
-  return { path, remove: () => rmSync(path, { recursive: true, force: true }) }
-}
-
 /** Starts a server, and waits for it to print its address. */
 export async function startServer([command, ...args], { env = {}, cwd = ROOT } = {}) {
   const child = spawn(command, args, {
@@ -53,7 +46,6 @@ export async function startServer([command, ...args], { env = {}, cwd = ROOT } =
   })
   return {
     origin,
-    output: () => output,
     async stop() {
       // Its own process group, as some of these commands are launchers for the real binary.
       if (child.exitCode === null && !child.signalCode) process.kill(-child.pid)

@@ -1,4 +1,4 @@
-import { admittedTo, type Call, type Exchange } from '../events.ts'
+import { admittedTo, type Call, type Exchange, lastCall } from '../events.ts'
 import type { Rule } from '../journal.ts'
 import { SKEW, STALE_VIEW } from '../settings.ts'
 import type { World } from '../world.ts'
@@ -82,7 +82,7 @@ export class Safety {
   /** A response gives `successor` to the holder of `cookie`. */
   handedOver(exchange: Exchange, cookie: AuthCookie, successor: AuthCookie): void {
     const { journal } = this.#world
-    const call = exchange.calls.at(-1) as Call
+    const call = lastCall(exchange)
     const ok = call.result?.result === 1
     if (!call.proof && Math.min(cookie.updatedAt, cookie.provedAt) < judgedFrom(call)) {
       journal.violate('old-cookie', `${exchange.name} trades ${cookie.name} for ${successor.name}`)

@@ -1,6 +1,7 @@
 // Real concurrency: several instances, each with its own connections, and one database.
 import { beforeEach, describe, expect, test } from 'vitest'
-import { browse, createApp, HOUR, MINUTE, START, statusesOf, times } from '../app.ts'
+import { HOUR, MINUTE, START, times } from '../../behaviour/site.ts'
+import { browse, createApp, statusesOf } from '../app.ts'
 
 const INSTANCES = 4
 const AT_ONCE = 16

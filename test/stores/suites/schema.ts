@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { browse, createApp, START, statusesOf, times } from '../app.ts'
+import { START, times } from '../../behaviour/site.ts'
+import { browse, createApp, statusesOf } from '../app.ts'
 import { newRow, rejection } from '../backend.ts'
 
 const RESERVED = {

@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest'
+import { HOUR, MINUTE, START, times } from '../../behaviour/site.ts'
 import { bundle, startWorker } from '../../support/runtimes.ts'
-import { browse, HOUR, MINUTE, START, statusesOf, times } from '../app.ts'
+import { browse, statusesOf } from '../app.ts'
 import { WORKER } from '../backend.ts'
 
 const AT_ONCE = 50

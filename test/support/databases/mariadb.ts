@@ -2,7 +2,6 @@ import { join } from 'node:path'
 import mysql from 'mysql2/promise'
 import { findProgram } from '../programs.ts'
 import { skipUnless } from '../skip.ts'
-import { certify } from './certificate.ts'
 import { freePort, Server } from './server.ts'
 
 const daemon = findProgram(['mariadbd'], ['/usr/sbin', '/usr/libexec'])
@@ -48,7 +47,7 @@ export const mariadb = {
     ])
 
     const port = await freePort()
-    const files = tls && certify(server, tls)
+    const files = tls && server.certify(tls)
     const socket = join(server.directory, 'socket')
     const root = `mysql://root@127.0.0.1:${port}`
     await server.start(

@@ -3,7 +3,6 @@ import { dirname, join } from 'node:path'
 import pg from 'pg'
 import { findProgram } from '../programs.ts'
 import { skipUnless } from '../skip.ts'
-import { certify } from './certificate.ts'
 import { freePort, Server } from './server.ts'
 
 const DEBIAN = '/usr/lib/postgresql'
@@ -44,7 +43,7 @@ export const postgres = {
     writeFileSync(join(data, 'pg_hba.conf'), rules)
 
     const port = await freePort()
-    const files = tls && certify(server, tls)
+    const files = tls && server.certify(tls)
     const settings = [
       'listen_addresses=127.0.0.1',
       `port=${port}`,

@@ -1,4 +1,5 @@
 // A throwaway database server: a child process with a temporary directory and a loopback port.
+
 import { execFile, execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { chownSync, mkdtempSync, rmSync } from 'node:fs'
@@ -7,6 +8,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as pause } from 'node:timers/promises'
 import { promisify } from 'node:util'
+import { selfSign } from '../certificate.ts'
 
 const START_LIMIT_MS = 60_000
 
@@ -48,6 +50,12 @@ export class Server {
 
   own(path) {
     if (this.#account.uid) chownSync(path, this.#account.uid, this.#account.gid)
+  }
+
+  certify(host) {
+    const files = selfSign(this.directory, host)
+    this.own(files.key)
+    return files
   }
 
   prepare(program, args) {

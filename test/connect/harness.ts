@@ -1,25 +1,6 @@
 import { execFile } from 'node:child_process'
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { openStore } from '../../src/connect/index.ts'
-
-export const ROOT = join(import.meta.dirname, '../..')
-
-/** How each runtime runs a script. */
-export const RUNTIMES = {
-  Node: [process.execPath],
-  Deno: [join(ROOT, 'node_modules/.bin/deno'), 'run', '--allow-all', '--no-lock'],
-  Bun: [join(ROOT, 'node_modules/.bin/bun'), '--no-install'],
-}
-
-/** An empty directory that goes when the test ends. */
-export function scratch() {
-  const directory = realpathSync(mkdtempSync(join(tmpdir(), 'hakkefuin-scratch-')))
-  onTestFinished(() => rmSync(directory, { recursive: true, force: true }))
-  return directory
-}
 
 /** A store that is closed when the test ends. */
 export async function opened(options) {
