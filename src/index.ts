@@ -1,21 +1,13 @@
-export type { Auth, CheckOptions, OpenOptions, Verify, Visitor } from './api.ts'
-export { createAuth } from './auth.ts'
-export type { Duration } from './config/duration.ts'
+export { type AuthRoutesOptions, authRoutes } from './adapters/shared/auth-routes.ts'
+export { withAuth } from './adapters/shared/with-auth.ts'
 export type {
   AuthOptions,
   CookieOptions,
   CsrfOptions,
   SignInOptions,
   UpdateOptions,
-} from './config/options.ts'
-export type { Identity } from './config/values.ts'
-export type { Cookie } from './http/cookies.ts'
-export type { RequestHead } from './http/origin.ts'
-export type { ResponseChanges } from './http/response.ts'
-export { returnPath } from './http/return-path.ts'
-export { type AuthRoutesOptions, authRoutes } from './integration/auth-routes.ts'
-export { withAuth } from './integration/with-auth.ts'
-export type { CookieSession, Register } from './register.ts'
+} from './core/api/options.ts'
+export type { CookieSession, Register } from './core/api/register.ts'
 export {
   type AuthResult,
   type BearerSignedIn,
@@ -27,7 +19,15 @@ export {
   type SignedIn,
   type SignedOut,
   type SignOutResult,
-} from './results.ts'
-export type { SessionInfo, Sessions } from './sessions.ts'
-export type { SessionRow, Store, StoreOptions } from './stores/contract.ts'
-export { type ErrorCode, HakkefuinError } from './util/errors.ts'
+} from './core/api/results.ts'
+export type { Auth, CheckOptions, OpenOptions, Verify, Visitor } from './core/api/visitor.ts'
+export { createAuth } from './core/auth.ts'
+export type { Identity } from './core/config/values.ts'
+export type { SessionInfo, Sessions } from './core/sessions.ts'
+export type { Duration } from './lib/duration.ts'
+export { type ErrorCode, HakkefuinError } from './lib/errors.ts'
+export type { Cookie } from './lib/http/cookies.ts'
+export type { RequestHead } from './lib/http/origin.ts'
+export type { ResponseChanges } from './lib/http/response.ts'
+export { returnPath } from './lib/http/return-path.ts'
+export type { SessionRow, Store, StoreOptions } from './stores/shared/contract.ts'

@@ -56,7 +56,7 @@ export async function weighOurs(): Promise<Record<string, number>> {
   const sizes: Record<string, number> = {}
   for (const [file, store] of Object.entries(STORES)) {
     const entry = `export { createAuth, withAuth } from './index.ts'
-      export { hakkefuin, requireAuth } from './hono/index.ts'
+      export { hakkefuin, requireAuth } from './adapters/hono/index.ts'
       export { ${store} } from './stores/${file}.ts'`
     sizes[store] = await gzippedSize(entry, join(ROOT, 'src'), [])
   }

@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util'
-import type { StoreOptions } from '../stores/contract.ts'
-import { redact } from '../stores/failure.ts'
-import { HakkefuinError } from '../util/errors.ts'
+import { HakkefuinError } from '../lib/errors.ts'
+import type { StoreOptions } from '../stores/shared/contract.ts'
+import { redact } from '../stores/shared/failure.ts'
 
 export const HELP = `Usage: hakkefuin <command> [options]
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { authority, type Env, login } from '../connect/login.ts'
+import { authority, type Env, login } from '../stores/connect/login.ts'
 import {
   DEFAULT_DIR,
   DEFAULT_FILE,
@@ -8,7 +8,7 @@ import {
   resolveTarget,
   type ServerTarget,
   type Target,
-} from '../connect/target.ts'
+} from '../stores/connect/target.ts'
 import { type Flags, misuse } from './arguments.ts'
 import { readEnvFiles, type Variable, type Variables } from './env-file.ts'
 import { say, type Terminal } from './terminal.ts'

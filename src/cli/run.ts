@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { HakkefuinError } from '../util/errors.ts'
+import { HakkefuinError } from '../lib/errors.ts'
 import { type Flags, HELP, misuse, parseArguments } from './arguments.ts'
 import { COMMANDS } from './commands.ts'
 import { say, type Terminal } from './terminal.ts'

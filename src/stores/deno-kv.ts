@@ -5,9 +5,10 @@
 //   [prefix, 'expiry', expiresAt, id]     for a purge; this copy has no state
 //
 // So they share a versionstamp, and a check of one of them is a check of all three.
-import type { SessionRow, Store } from './contract.ts'
+
 import { inChunks, type Keyspace, type Sweep } from './keyed/keyspace.ts'
 import { type Adapter, type KeyedStoreOptions, keyedStore } from './keyed/store.ts'
+import type { SessionRow, Store } from './shared/contract.ts'
 
 type Key = readonly (Uint8Array | string | number | bigint | boolean | symbol)[]
 

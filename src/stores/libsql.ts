@@ -1,4 +1,4 @@
-import type { Store, StoreOptions } from './contract.ts'
+import type { Store, StoreOptions } from './shared/contract.ts'
 import type { Driver, Value } from './sql/dialect.ts'
 import { sqlite } from './sql/sqlite.ts'
 import { type Adapter, sqlStore } from './sql/store.ts'

@@ -1,4 +1,4 @@
-import type { Store, StoreOptions } from './contract.ts'
+import type { Store, StoreOptions } from './shared/contract.ts'
 import type { Value } from './sql/dialect.ts'
 import { inlineValues, mysql } from './sql/mysql.ts'
 import { type Adapter, sqlStore } from './sql/store.ts'

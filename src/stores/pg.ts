@@ -1,4 +1,4 @@
-import type { Store, StoreOptions } from './contract.ts'
+import type { Store, StoreOptions } from './shared/contract.ts'
 import { type PgPool, pgAdapter } from './sql/postgres-adapters.ts'
 import { sqlStore } from './sql/store.ts'
 

@@ -1,8 +1,8 @@
-import { toBase64Url } from '../util/encoding.ts'
-import type { SessionRow, Store } from './contract.ts'
+import { toBase64Url } from '../lib/encoding.ts'
 import type { Keyspace, Sweep } from './keyed/keyspace.ts'
 import * as lua from './keyed/scripts.ts'
 import { type Adapter, type KeyedStoreOptions, keyedStore } from './keyed/store.ts'
+import type { SessionRow, Store } from './shared/contract.ts'
 
 interface UpstashRedis {
   eval(script: string, keys: string[], args: string[]): Promise<unknown>

@@ -1,9 +1,9 @@
-import type { Auth } from '../api.ts'
-import type { SignInOptions } from '../config/options.ts'
-import type { Identity } from '../config/values.ts'
-import { NO_TOKEN, TOKEN_HEADER } from '../http/bearer.ts'
-import { isSafeMethod } from '../http/origin.ts'
-import { demand, knownKeys } from '../util/validate.ts'
+import type { SignInOptions } from '../core/api/options.ts'
+import type { Auth } from '../core/api/visitor.ts'
+import type { Identity } from '../core/config/values.ts'
+import { NO_TOKEN, TOKEN_HEADER } from '../lib/http/bearer.ts'
+import { isSafeMethod } from '../lib/http/origin.ts'
+import { demand, knownKeys } from '../lib/validate.ts'
 import { CookieJar } from './cookie-jar.ts'
 
 type Handler = (request: Request) => Response | undefined | Promise<Response | undefined>

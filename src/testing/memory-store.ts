@@ -1,5 +1,5 @@
-import type { SessionRow, Store } from '../stores/contract.ts'
-import { inheritOptional } from '../stores/optional.ts'
+import type { SessionRow, Store } from '../stores/shared/contract.ts'
+import { inheritOptional } from '../stores/shared/optional.ts'
 
 /**
  * A store that lives in one process and is gone with it: for tests, not for production.

@@ -1,7 +1,7 @@
-import { randomBytes } from '../crypto/primitives.ts'
-import type { SessionRow, Store } from '../stores/contract.ts'
-import { toHex } from '../util/encoding.ts'
-import { demand } from '../util/validate.ts'
+import { randomBytes } from '../lib/crypto/primitives.ts'
+import { toHex } from '../lib/encoding.ts'
+import { demand } from '../lib/validate.ts'
+import type { SessionRow, Store } from '../stores/shared/contract.ts'
 
 type Check = (store: Store) => Promise<void>
 

@@ -2,7 +2,7 @@ import { expect } from 'chai'
 import { Hono } from 'hono'
 import { cors } from 'hono/cors'
 import { HTTPException } from 'hono/http-exception'
-import { authRoutes, hakkefuin, requireAuth } from '../../src/hono/index.ts'
+import { authRoutes, hakkefuin, requireAuth } from '../../src/adapters/hono/index.ts'
 import { createAuth } from '../../src/index.ts'
 import { createAgent, signedInAgent } from '../../src/testing/agent.ts'
 import {

@@ -1,7 +1,7 @@
 // The JSON routes, as a plain handler and in Hono, for a browser and for a native app.
 import { expect } from 'chai'
 import { Hono } from 'hono'
-import * as hono from '../../src/hono/index.ts'
+import * as hono from '../../src/adapters/hono/index.ts'
 import { authRoutes, withAuth } from '../../src/index.ts'
 import { createAgent, signedInAgent } from '../../src/testing/agent.ts'
 import { failure, HOUR, MINUTE, ORIGIN } from './site.ts'

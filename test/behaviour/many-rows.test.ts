@@ -1,7 +1,7 @@
 // Identities with more rows than the behaviour suite can afford on every store.
 import { createClient } from '@libsql/client'
 import { describe, expect, test } from 'vitest'
-import { openStore } from '../../src/connect/index.ts'
+import { openStore } from '../../src/stores/connect/index.ts'
 import { libsqlStore } from '../../src/stores/libsql.ts'
 import { memoryStore } from '../../src/testing/memory-store.ts'
 import { DAY, methodsOf, Site } from './site.ts'

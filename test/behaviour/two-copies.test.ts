@@ -1,7 +1,7 @@
 // Frameworks bundle the library more than once, so an instance or an error can meet another copy.
 import { Hono } from 'hono'
 import { expect, test, vi } from 'vitest'
-import { hakkefuin, requireAuth } from '../../src/hono/index.ts'
+import { hakkefuin, requireAuth } from '../../src/adapters/hono/index.ts'
 import { authRoutes, HakkefuinError, withAuth } from '../../src/index.ts'
 import { memoryStore, signedInAgent } from '../../src/testing/index.ts'
 import { right, SECRET } from './site.ts'

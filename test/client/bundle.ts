@@ -3,7 +3,7 @@ import { buildSync } from 'esbuild'
 
 /** The client as a bundler would ship it. */
 export const bundle = buildSync({
-  entryPoints: [fileURLToPath(new URL('../../src/client/index.ts', import.meta.url))],
+  entryPoints: [fileURLToPath(new URL('../../src/clients/browser/index.ts', import.meta.url))],
   bundle: true,
   minify: true,
   format: 'esm',

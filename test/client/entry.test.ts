@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
-import * as entry from '../../src/client/index.ts'
+import * as entry from '../../src/clients/browser/index.ts'
 import { bundle } from './bundle.ts'
 
 test('it takes 2.5 KB at most, minified and gzipped', () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { toMilliseconds } from '../../src/config/duration.ts'
+import { toMilliseconds } from '../../src/lib/duration.ts'
 import { forAll, textOf } from '../support/property.ts'
 
 const DAY = 86_400

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { inspect } from 'node:util'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { resolveTarget } from '../../src/connect/target.ts'
+import { resolveTarget } from '../../src/stores/connect/target.ts'
 import { forAll, repeated, textOf } from '../support/property.ts'
 import { scratch } from '../support/scratch.ts'
 

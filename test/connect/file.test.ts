@@ -2,7 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync 
 import { join } from 'node:path'
 import { createClient } from '@libsql/client'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { openStore } from '../../src/connect/index.ts'
+import { openStore } from '../../src/stores/connect/index.ts'
 import { times } from '../behaviour/site.ts'
 import { newRow, rejection } from '../stores/backend.ts'
 import { COMMANDS, ROOT } from '../support/runtimes.ts'

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process'
 import { onTestFinished } from 'vitest'
-import { openStore } from '../../src/connect/index.ts'
+import { openStore } from '../../src/stores/connect/index.ts'
 
 /** A store that is closed when the test ends. */
 export async function opened(options) {

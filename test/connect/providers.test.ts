@@ -1,8 +1,8 @@
 // Connection strings as providers document them. They are only read: no host is looked up.
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { nameOf } from '../../src/cli/choice.ts'
-import { plainTextWarning } from '../../src/connect/plain-text.ts'
-import { resolveTarget } from '../../src/connect/target.ts'
+import { plainTextWarning } from '../../src/stores/connect/plain-text.ts'
+import { resolveTarget } from '../../src/stores/connect/target.ts'
 import { opened } from './harness.ts'
 
 const NEON = 'ep-calm-sea-a1b2c3.eu-central-1.aws.neon.tech'

@@ -1,7 +1,7 @@
 import { generateKeyPairSync, sign } from 'node:crypto'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
-import { dialectOf } from '../../src/connect/target.ts'
+import { dialectOf } from '../../src/stores/connect/target.ts'
 import { schemaText } from '../../src/stores/sql/store.ts'
 import { newRow, rejection, useResource } from '../stores/backend.ts'
 import { expectDiscreetOutage } from '../stores/suites/errors.ts'

@@ -1,7 +1,7 @@
 // A program for any runtime: it signs in on the store that its argument describes, and prints how
 // many sessions that identity then has.
 import process from 'node:process'
-import { openStore } from '../../src/connect/index.ts'
+import { openStore } from '../../src/stores/connect/index.ts'
 import { browse, createApp } from '../stores/app.ts'
 
 const store = await openStore(JSON.parse(process.argv[2] ?? '{}'))

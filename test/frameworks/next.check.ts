@@ -51,7 +51,7 @@ test("the adapter compiles against Next's own types", { timeout: 300_000 }, asyn
   const config = {
     extends: join(ROOT, 'tsconfig.json'),
     compilerOptions: { module: 'preserve', typeRoots: ['../node_modules/@types'] },
-    include: ['src/next'],
+    include: ['src/adapters/next'],
   }
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config))
   await example.run('npx', 'tsc', '-p', folder)

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { readCookies } from '../../src/http/cookies.ts'
+import { readCookies } from '../../src/lib/http/cookies.ts'
 import { forAll, textOf } from '../support/property.ts'
 import { repetitionsOf } from './repetitions.ts'
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
-import { formSyntax, scanForm } from '../../src/http/form-field.ts'
+import { formSyntax, scanForm } from '../../src/lib/http/form-field.ts'
 import { forAll, textOf } from '../support/property.ts'
 import { repetitionsOf } from './repetitions.ts'
 

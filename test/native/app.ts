@@ -1,7 +1,7 @@
 // A native app's life against the server of runtimes.test.ts. It runs on Node, Deno and Bun.
 import assert from 'node:assert/strict'
 import process from 'node:process'
-import { createNativeClient } from '../../src/native/index.ts'
+import { createNativeClient } from '../../src/clients/native/index.ts'
 
 const { ORIGIN: origin, OTHER_ORIGIN: other } = process.env
 const storage = new Map()

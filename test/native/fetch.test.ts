@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import * as entry from '../../src/native/index.ts'
+import * as entry from '../../src/clients/native/index.ts'
 import { bringing, ORIGIN, refusal, stage, tokenOf } from './stage.ts'
 
 const { createNativeClient } = entry

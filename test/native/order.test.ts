@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { createNativeClient } from '../../src/native/index.ts'
+import { createNativeClient } from '../../src/clients/native/index.ts'
 import { forAll } from '../support/property.ts'
 import { bringing, heldClient, ORIGIN, refusal, stage, tokenOf } from './stage.ts'
 

@@ -1,6 +1,6 @@
 import { Hono } from 'hono'
 import { expect, onTestFinished, test } from 'vitest'
-import { createNativeClient } from '../../src/native/index.ts'
+import { createNativeClient } from '../../src/clients/native/index.ts'
 import { listen } from '../app/site.ts'
 import { tokenOf } from './stage.ts'
 

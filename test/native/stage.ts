@@ -1,4 +1,4 @@
-import { createNativeClient } from '../../src/native/index.ts'
+import { createNativeClient } from '../../src/clients/native/index.ts'
 
 export const ORIGIN = 'https://api.example.com'
 

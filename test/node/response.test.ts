@@ -3,7 +3,7 @@ import { connect, createServer } from 'node:http2'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { hakkefuin } from '../../src/node/index.ts'
+import { hakkefuin } from '../../src/adapters/node/index.ts'
 import { cookieNames, HOUR, plainSite, serve, watchedAuth } from './site.ts'
 
 const SENDERS = {

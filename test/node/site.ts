@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { onTestFinished } from 'vitest'
+import { hakkefuin } from '../../src/adapters/node/index.ts'
 import { createAuth } from '../../src/index.ts'
-import { hakkefuin } from '../../src/node/index.ts'
 import { memoryStore, signedInAgent } from '../../src/testing/index.ts'
 
 export const HOUR = 3_600_000

@@ -1,7 +1,7 @@
 // A database is killed with SIGKILL and restarted, twice, while browsers keep using it.
 import { setTimeout as pause } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { openStore } from '../../src/connect/index.ts'
+import { openStore } from '../../src/stores/connect/index.ts'
 import { HOUR, START, times } from '../behaviour/site.ts'
 import { mariadb } from '../support/databases/mariadb.ts'
 import { postgres } from '../support/databases/postgres.ts'

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { redact } from '../../src/stores/failure.ts'
+import { redact } from '../../src/stores/shared/failure.ts'
 import { forAll, repeated, textOf } from '../support/property.ts'
 
 test.each([

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { BoundedMap } from '../../src/util/bounded-map.ts'
+import { BoundedMap } from '../../src/lib/bounded-map.ts'
 
 test('it stays within its budget, and keeps what is in use', () => {
   const map = new BoundedMap(1000, () => 10)

@@ -1,4 +1,4 @@
-import type { SessionRow } from '../contract.ts'
+import type { SessionRow } from '../shared/contract.ts'
 
 /** What one step of a deletion did. */
 export interface Sweep {

@@ -1,7 +1,7 @@
-import { demand, knownKeys } from '../../util/validate.ts'
-import type { SessionRow, Store } from '../contract.ts'
-import { storeFailure } from '../failure.ts'
-import { memoStore } from '../memo.ts'
+import { demand, knownKeys } from '../../lib/validate.ts'
+import type { SessionRow, Store } from '../shared/contract.ts'
+import { storeFailure } from '../shared/failure.ts'
+import { memoStore } from '../shared/memo.ts'
 import { inChunks, type Keyspace, type Sweep } from './keyspace.ts'
 
 const DEFAULT_PREFIX = 'mhf_sessions'

@@ -1,4 +1,4 @@
-import { toBytes, toHex } from '../../util/encoding.ts'
+import { toBytes, toHex } from '../../lib/encoding.ts'
 import type { Dialect, Value } from './dialect.ts'
 
 export const mysql: Dialect = {

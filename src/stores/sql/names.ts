@@ -1,5 +1,5 @@
-import { demand, knownKeys } from '../../util/validate.ts'
-import type { StoreOptions } from '../contract.ts'
+import { demand, knownKeys } from '../../lib/validate.ts'
+import type { StoreOptions } from '../shared/contract.ts'
 
 export const DEFAULT_TABLE = 'mhf_sessions'
 

@@ -1,6 +1,6 @@
 // What needs no build of Astro. SvelteKit's hook shares the options and the errors.
 import { expect, test } from 'vitest'
-import { hakkefuin, requireAuth } from '../../../src/astro/index.ts'
+import { hakkefuin, requireAuth } from '../../../src/adapters/astro/index.ts'
 import { createAuth } from '../../../src/index.ts'
 import { createAgent, memoryStore, signedInAgent } from '../../../src/testing/index.ts'
 

@@ -1,6 +1,6 @@
 // What needs no build of Next.
 import { expect, test } from 'vitest'
-import { onwardHeaders, sendOnward } from '../../../src/next/onward.ts'
+import { onwardHeaders, sendOnward } from '../../../src/adapters/next/onward.ts'
 
 test("a proxy that gives everybody one response passes nobody's cookies to the next", () => {
   const shared = new Response(null, { headers: { 'x-middleware-next': '1' } })

@@ -1,0 +1,53 @@
+// Between Node's request and response, and the Web's.
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import type { TLSSocket } from 'node:tls'
+import type { RequestHead } from '../../index.ts'
+
+/** What Express and Connect add to a request. */
+interface Routed extends IncomingMessage {
+  /** `url` loses the path that a router is mounted at. */
+  originalUrl?: string
+  /** It follows the `trust proxy` setting. */
+  protocol?: string
+}
+
+export function toHeaders(given: OutgoingHttpHeaders): Headers {
+  const headers = new Headers()
+  for (const [name, values] of Object.entries(given)) {
+    // HTTP/2 lists the method, the path and the like among the headers.
+    if (name.startsWith(':')) continue
+    for (const value of [values ?? []].flat()) headers.append(name, String(value))
+  }
+  return headers
+}
+
+export function headOf(req: Routed): RequestHead {
+  const url = originOf(req) + pathOf(req.originalUrl ?? req.url)
+  return { method: req.method ?? 'GET', url, headers: toHeaders(req.headers) }
+}
+
+/** The path and query of a request target, which can also be a whole URL, or `*`. */
+export function pathOf(target = '/'): string {
+  return target.replace(/^(?:https?:\/\/[^/?]*)?\/?/i, '/')
+}
+
+function originOf({ headers, protocol, socket }: Routed): string {
+  const scheme = protocol === 'https' || (socket as TLSSocket).encrypted ? 'https' : 'http'
+  try {
+    return new URL(`${scheme}://${headers.host ?? headers[':authority'] ?? ''}`).origin
+  } catch {
+    return `${scheme}://unknown.invalid`
+  }
+}
+
+/** Sends one of our own short answers. What other middleware has set stays. */
+export async function send(res: ServerResponse, answer: Response): Promise<void> {
+  const body = await answer.text()
+  res.statusCode = answer.status
+  for (const name of ['content-length', 'content-encoding', 'etag']) res.removeHeader(name)
+  for (const [name, value] of answer.headers) {
+    // The visitor's cookies are added as the response leaves.
+    if (name !== 'set-cookie') res.setHeader(name, value)
+  }
+  res.end(body)
+}

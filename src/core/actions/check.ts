@@ -1,0 +1,100 @@
+import { csrfFailed } from '../api/results.ts'
+import { touch } from '../rules/lifetime.ts'
+import { lockOf } from '../rules/lock.ts'
+import type { SessionRecord } from '../rules/record.ts'
+import { confirm } from '../rules/rotation.ts'
+import { lookUp } from '../state/lookup.ts'
+import { type Context, type State, withEvent } from '../state/state.ts'
+import { refusalOf } from '../state/verdict.ts'
+import { canSetCookies, warn } from '../state/warnings.ts'
+import { sessionOf, settle, startWrite } from '../state/write.ts'
+
+/** The check behind `hasAuth`. Its result is the verdict of the state that it gives. */
+export async function check(
+  context: Context,
+  before: State,
+  active: boolean,
+  mayUseCache = true,
+): Promise<State> {
+  const { incoming, config } = context
+  if (incoming.guarded && (await incoming.isForeign())) {
+    return { ...before, refusal: csrfFailed('cross_origin'), failure: undefined }
+  }
+  const state = await lookUp(context, before, mayUseCache)
+  if (state.refusal?.reason === 'token_missing' && incoming.tokens.formTooLong) {
+    warn(context, 'formTooLong')
+  }
+  const now = config.now()
+  if (refusalOf(state, now)) return state
+
+  const { record } = sessionOf(state)
+  const isActivity = active && state.checked !== 'active' && !lockOf(record, config.lock, now)
+  if (state.checked && !isActivity) return state
+  const checked: State = { ...state, checked: isActivity ? 'active' : 'passive' }
+  // Most checks call for no write.
+  if (afterUse(context, checked, record, isActivity, now) === record) return checked
+  return saveUse(context, await settle(checked), isActivity, now)
+}
+
+/** The same check ahead of a change, with the row as the database has it and no write pending. */
+export async function checkBeforeChange(context: Context, state: State): Promise<State> {
+  return settle(await check(context, await settle(state), false, false))
+}
+
+/** The record as a passed check leaves it. */
+function afterUse(
+  { config, readOnly }: Context,
+  state: State,
+  record: SessionRecord,
+  isActivity: boolean,
+  now: number,
+): SessionRecord {
+  // A server that renders a page can hold a cookie that the browser never got.
+  const confirmed = readOnly
+    ? record
+    : confirm(record, sessionOf(state).shown, config.rotation, now)
+  const lock = lockOf(record, config.lock, now)
+  // An idle lock is written down, so that no slower clock or laxer setting can lift it.
+  if (lock !== record.lock) return { ...confirmed, lock }
+  return isActivity && !lock ? touch(confirmed, config.lock, now) : confirmed
+}
+
+/** Starts that write, and lets it run beside the handler where it can. */
+async function saveUse(
+  context: Context,
+  state: State,
+  isActivity: boolean,
+  now: number,
+): Promise<State> {
+  const { config } = context
+  let locksNow = false
+  const decide = (record: SessionRecord): SessionRecord => {
+    const next = afterUse(context, state, record, isActivity, now)
+    locksNow = next.lock !== record.lock
+    return next
+  }
+  const { record } = sessionOf(state)
+  if (decide(record) === record) return state
+
+  const onlyActivity = afterUse(context, state, record, false, now) === record
+  const outcome = startWrite(context, state, now, decide).catch(
+    (error) => void config.report(error),
+  )
+  const deferred = onlyActivity && defer(context, outcome)
+  const saving: State = { ...state, saving: { outcome, deferred } }
+  if (deferred || (canSetCookies(context, state) && !locksNow)) return saving
+
+  const saved = await settle(saving)
+  const locked = locksNow && (await outcome)?.written
+  return locked ? withEvent(saved, 'lock', sessionOf(saved).record) : saved
+}
+
+function defer({ waitUntil }: Context, work: Promise<unknown>): boolean {
+  try {
+    waitUntil?.(work)
+    return waitUntil !== undefined
+  } catch {
+    // Some frameworks only tell by throwing that this runtime has no such thing.
+    return false
+  }
+}

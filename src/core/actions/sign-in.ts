@@ -1,0 +1,141 @@
+import { digest, randomToken } from '../../lib/crypto/primitives.ts'
+import { isInsecurePage } from '../../lib/http/origin.ts'
+import { demand, optional } from '../../lib/validate.ts'
+import type { SignInOptions } from '../api/options.ts'
+import { type BearerSignedIn, type SignedIn, toSessionData } from '../api/results.ts'
+import type { Config } from '../config/config.ts'
+import { readTerms } from '../config/terms.ts'
+import { type Identity, toIdentity } from '../config/values.ts'
+import { newKey } from '../formats/session-key.ts'
+import { signBearer } from '../response/changes.ts'
+import { type Contender, isInUse, overCap } from '../rules/cap.ts'
+import { begin, type Terms } from '../rules/lifetime.ts'
+import { tokensToKeep } from '../rules/pairing.ts'
+import { isLive, type SessionRecord } from '../rules/record.ts'
+import { NOTHING_STORED, openStored } from '../state/cookie-data.ts'
+import { type Context, type State, type Step, type Stored, withEvent } from '../state/state.ts'
+import { needsResponse, warn } from '../state/warnings.ts'
+import { oweKey, oweToken, replaceSession, settle } from '../state/write.ts'
+
+const MAX_USER_AGENT_LENGTH = 256
+
+/** The arguments of `signIn`, checked. */
+export interface Newcomer extends Terms {
+  identity: string
+  remember: boolean
+  bearer: boolean
+}
+
+export function readNewcomer(config: Config, who: Identity, options: SignInOptions): Newcomer {
+  const identity = toIdentity(who)
+  const terms = readTerms(options, 'signIn', ['remember', 'bearer'])
+  const { remember = true, bearer = false } = options
+  optional(remember, 'remember', 'boolean')
+  optional(bearer, 'bearer', 'boolean')
+  demand(!bearer || config.bearerPurpose, 'bearer', 'true in createAuth before signIn can use it')
+  const { cookieTime, sessionTime } = config
+  return { cookieTime, sessionTime, attributes: '{}', ...terms, identity, remember, bearer }
+}
+
+/** Follows the lookup. If that failed, signing in is the way out, and goes ahead. */
+export async function signIn(
+  context: Context,
+  before: State,
+  { bearer, ...newcomer }: Newcomer,
+): Promise<Step<SignedIn | BearerSignedIn>> {
+  const { config, repository, incoming } = context
+  needsResponse(context, before, 'signIn')
+  const [key, owner, opened] = await Promise.all([
+    newKey(),
+    bearer ? '' : digest(newcomer.identity),
+    settle(before).then((settled) => (bearer ? settled : openStored(context, settled))),
+  ])
+
+  const now = config.now()
+  const old = bearer || opened.bearer ? undefined : opened.session?.record
+  const isReturn = old?.identity === newcomer.identity && isLive(old, now)
+  const record = begin(
+    {
+      ...newcomer,
+      id: key.id,
+      csrf: randomToken(),
+      retiredTokens: isReturn ? tokensToKeep(old, now + newcomer.cookieTime, now) : [],
+      userAgent: userAgentOf(incoming.headers),
+      // Only the cap needs to hear of the first return, which costs a write.
+      seen: config.maxSessions ? -1 : 0,
+    },
+    now,
+  )
+
+  // The new row goes first, so that a failure leaves the visitor with the session they had.
+  await repository.insert(record)
+  const replaced = await idsHeld(context, opened, bearer)
+  await repository.remove([...replaced, ...(await evictions(context, record, replaced))])
+
+  const session = {
+    record,
+    key,
+    shown: -1,
+    csrf: '',
+    pairingCookie: 'absent',
+    admittedAt: now,
+  } as const
+  const next: State = { ...replaceSession(opened, session), bearer, checked: 'active' }
+  const state = withEvent(oweKey(next), 'signIn', record)
+  const result: SignedIn = { result: 1, code: 200, data: toSessionData(record) }
+  if (bearer) {
+    const token = await signBearer(config, key)
+    return [state, { ...result, token }]
+  }
+
+  if (incoming.cookies.isSecure('auth') && isInsecurePage(incoming)) warn(context, 'insecurePage')
+  const withData = passOnData(state, owner, record.remember)
+  return [await oweToken(context, { ...withData, owed: { ...state.owed, lock: null } }), result]
+}
+
+/** Cut shorter if it is mostly control characters, each of which takes six bytes of the row. */
+function userAgentOf(headers: Headers): string | null {
+  const text = headers.get('user-agent')?.slice(0, MAX_USER_AGENT_LENGTH) ?? null
+  const fits = JSON.stringify(text).length <= 2 * MAX_USER_AGENT_LENGTH
+  return fits ? text : (text as string).slice(0, MAX_USER_AGENT_LENGTH / 4)
+}
+
+/** The sessions that the request holds by cookie, or by bearer token. */
+export async function idsHeld(
+  { incoming }: Context,
+  state: State,
+  bearer: boolean,
+): Promise<string[]> {
+  const known = state.bearer === bearer && !state.failure
+  return (known ? state.found : await incoming.keys(bearer)).map(({ id }) => id)
+}
+
+/** Data stays across a sign-in, unless it is another identity's. */
+function passOnData(state: State, owner: string, remember: boolean): State {
+  const stored = { ...(state.stored as Stored), failure: undefined }
+  if (stored.owner && stored.owner !== owner) {
+    return { ...state, stored: { ...NOTHING_STORED, owner, remember }, edits: {} }
+  }
+  return {
+    ...state,
+    stored: { ...stored, owner, remember, data: { ...stored.data, resend: true } },
+  }
+}
+
+/** The rows that `maxSessions` ends, and expired ones, which must not slow the next sign-in. */
+async function evictions(
+  { config, repository }: Context,
+  { identity }: SessionRecord,
+  replaced: string[],
+): Promise<string[]> {
+  if (!config.maxSessions) return []
+  const sweep = repository.removeExpiredOf(identity).catch(config.report)
+  const expired: string[] = []
+  const contenders: Contender[] = []
+  for await (const { id, live, record } of repository.list(identity)) {
+    if (!live) expired.push(id)
+    else if (!replaced.includes(id)) contenders.push({ id, inUse: !!record && isInUse(record) })
+  }
+  await sweep
+  return [...overCap(contenders, config.maxSessions), ...expired]
+}

@@ -1,0 +1,32 @@
+import { randomToken } from '../../lib/crypto/primitives.ts'
+import type { AuthResult } from '../api/results.ts'
+import { markChanges } from '../rules/attributes.ts'
+import { restart, type Terms } from '../rules/lifetime.ts'
+import { lockOf } from '../rules/lock.ts'
+import { retireToken } from '../rules/pairing.ts'
+import { confirm, supersede } from '../rules/rotation.ts'
+import type { Context, State, Step } from '../state/state.ts'
+import { isEntitled, verdict } from '../state/verdict.ts'
+import { oweKey, oweToken, sessionOf, write } from '../state/write.ts'
+
+export async function authUpdate(
+  context: Context,
+  before: State,
+  terms: Partial<Terms>,
+): Promise<Step<AuthResult>> {
+  const { config } = context
+  const { rotation } = config
+  const now = config.now()
+  const result = verdict(before, config, now)
+  if (result.result !== 1) return [before, result]
+
+  const session = sessionOf(before)
+  const [written, won] = await write(context, before, now, (record) => {
+    if (!isEntitled(session, record) || lockOf(record, config.lock, now)) return record
+    const renewed = restart(confirm(record, session.shown, rotation, now), terms, now)
+    const retokened = retireToken(renewed, randomToken(), rotation, now)
+    return markChanges(record, supersede(retokened, 'update', rotation, now))
+  })
+  const state = won ? await oweToken(context, oweKey(written)) : written
+  return [state, verdict(state, config, now)]
+}

@@ -1,0 +1,100 @@
+import { bearerTokenOf } from '../../lib/http/bearer.ts'
+import {
+  isCrossOrigin,
+  isSafeMethod,
+  isSameOrigin,
+  isWebSocketUpgrade,
+  type RequestHead,
+} from '../../lib/http/origin.ts'
+import type { Config } from '../config/config.ts'
+import { openAll } from '../formats/codec.ts'
+import { BEARER_KEY, type SessionKey } from '../formats/session-key.ts'
+import { RequestCookies } from './cookies.ts'
+import { type FormField, ShownTokens } from './shown-tokens.ts'
+
+/** What came: one request's credentials, and what it shows about where it came from. */
+export class Incoming implements RequestHead {
+  // Copied at once: after a WebSocket upgrade Deno's getters throw, and so does reading a header.
+  readonly method: string
+  readonly url: string
+  readonly headers: Headers
+  readonly cookies: RequestCookies
+  readonly tokens: ShownTokens
+  /** With one, cookies count for nothing. */
+  readonly bearerToken: string | undefined
+  /** Whether it is a request that only our own pages may make. */
+  readonly guarded: boolean
+  readonly #config: Config
+  #request: Request | undefined
+  #exempt: Promise<unknown> | undefined
+
+  constructor(source: RequestHead, config: Config, formField?: FormField) {
+    this.method = source.method
+    this.url = source.url
+    const upgrade = isWebSocketUpgrade(source.headers)
+    this.headers = upgrade ? new Headers(source.headers) : source.headers
+    this.#config = config
+    this.#request = 'clone' in source ? (source as Request) : undefined
+    this.cookies = new RequestCookies(this, config)
+    this.tokens = new ShownTokens(this, this.#request, config.csrf.name, formField)
+    this.bearerToken = config.bearerPurpose && bearerTokenOf(this.headers)
+    const safe = isSafeMethod(this.method)
+    this.guarded = !safe || upgrade
+    // With none of our cookies, a token can only pass if the browser vouches for our origin.
+    if (!safe && !this.bearerToken && (this.cookies.hasAny() || isSameOrigin(this))) {
+      this.tokens.startScan()
+    }
+  }
+
+  /** For the application's callbacks. Where the framework has none, it is made, with no body. */
+  get request(): Request {
+    this.#request ??= new Request(this.url, { method: this.method, headers: this.headers })
+    return this.#request
+  }
+
+  /** The authentic keys of its bearer token, or of its auth cookies. */
+  keys(bearer: boolean): Promise<SessionKey[]> {
+    if (!bearer) return this.cookies.keys('auth')
+    const { keyring, bearerPurpose = '' } = this.#config
+    return openAll(BEARER_KEY, keyring, bearerPurpose, [this.bearerToken ?? ''])
+  }
+
+  /** Whether its credentials must not count. No browser adds a bearer token by itself. */
+  async isForeign(): Promise<boolean> {
+    return !this.bearerToken && this.isFromAnotherOrigin()
+  }
+
+  /** Whether another origin made a guarded request. */
+  async isFromAnotherOrigin(): Promise<boolean> {
+    return (
+      this.guarded &&
+      isCrossOrigin(this, this.#config.csrf.trustedOrigins) &&
+      !(await this.#isExempt())
+    )
+  }
+
+  /** Whether `csrf.trustSameOrigin` stands in for the token. */
+  isTrusted(): boolean {
+    return this.#config.csrf.trustSameOrigin && this.headers.get('sec-fetch-site') === 'same-origin'
+  }
+
+  async needsToken(): Promise<boolean> {
+    if (isSafeMethod(this.method) || this.bearerToken || this.isTrusted()) return false
+    return !(await this.#isExempt())
+  }
+
+  /** What the browser wants the answer for (Fetch Metadata, and Sec-Purpose for a prefetch). */
+  purpose(): 'page' | 'background' | 'unknown' {
+    const destination = this.headers.get('sec-fetch-dest')
+    if (this.headers.has('sec-purpose')) return 'background'
+    if (destination === null) return 'unknown'
+    return /^(?:document|i?frame)$/.test(destination) ? 'page' : 'background'
+  }
+
+  async #isExempt(): Promise<boolean> {
+    // No Request can be made with these (Fetch Standard, "forbidden method").
+    if (/^(?:CONNECT|TRAC[EK])$/i.test(this.method)) return false
+    this.#exempt ??= Promise.resolve(this.#config.csrf.exempt?.(this.request))
+    return (await this.#exempt) === true
+  }
+}

@@ -1,0 +1,52 @@
+// Turns what `outgoing` decided into signed cookies and header values.
+
+import { NO_TOKEN } from '../../lib/http/bearer.ts'
+import { type Cookie, EXPIRED, makeCookie } from '../../lib/http/cookies.ts'
+import { type HeaderChanges, noCaching } from '../../lib/http/response.ts'
+import type { Config } from '../config/config.ts'
+import { seal } from '../formats/sealed.ts'
+import { BEARER_KEY, COOKIE_KEY, type SessionKey } from '../formats/session-key.ts'
+import type { Context } from '../state/state.ts'
+import type { CookieChange, Outgoing } from './outgoing.ts'
+
+export async function signCookies(
+  context: Context,
+  changes: CookieChange[],
+  now: number,
+): Promise<Cookie[]> {
+  await context.config.keyring.prepare()
+  return Promise.all(changes.map((change) => signCookie(context, change, now)))
+}
+
+async function signCookie(
+  { config, incoming }: Context,
+  { role, content, expiresAt }: CookieChange,
+  now: number,
+): Promise<Cookie> {
+  const spec = config.cookies[role]
+  const secure = incoming.cookies.isSecure(role)
+  if (!content) return makeCookie(spec, secure, '', EXPIRED)
+  const value = await ('secret' in content
+    ? COOKIE_KEY.sign(config.keyring, spec.purpose, content)
+    : seal(config.keyring, spec.purpose, content, config.encryptSession))
+  if (expiresAt === undefined) return makeCookie(spec, secure, value, undefined)
+  const maxAge = Math.max(0, Math.ceil((expiresAt - now) / 1000))
+  return makeCookie(spec, secure, value, { maxAge, expiresAt })
+}
+
+/** The value of the header that carries a bearer token. */
+export async function signBearer(config: Config, key: SessionKey | null): Promise<string> {
+  return key ? BEARER_KEY.sign(config.keyring, config.bearerPurpose as string, key) : NO_TOKEN
+}
+
+export function headerChanges(
+  config: Config,
+  { csrfToken, challenge, caching }: Outgoing,
+  present: Headers,
+): HeaderChanges {
+  const forbidden = caching === 'never' || (caching === 'private' && !present.has('cache-control'))
+  const headers = forbidden ? noCaching(present) : {}
+  if (csrfToken) headers[config.csrf.name] = csrfToken
+  if (challenge && !present.has('www-authenticate')) headers['www-authenticate'] = challenge
+  return headers
+}

@@ -1,0 +1,155 @@
+import { demand, knownKeys } from '../lib/validate.ts'
+import type { Attributes, NewAttributes } from './api/register.ts'
+import { type SessionData, toSessionData } from './api/results.ts'
+import type { Config } from './config/config.ts'
+import { type Identity, toAttributes, toIdentity } from './config/values.ts'
+import { forget } from './repository/cache.ts'
+import { type Repository, unreadableRow } from './repository/repository.ts'
+import { replaceAttributes } from './rules/attributes.ts'
+import { lockOf } from './rules/lock.ts'
+import { isLive, type SessionRecord } from './rules/record.ts'
+
+/** A session as a list of devices shows it. */
+export interface SessionInfo extends SessionData {
+  /** As sent at sign-in. It is the visitor's own text: escape it. */
+  userAgent: string | null
+  /** Can lag by a tenth of the shorter of `sessionTime` and `lock.after`. */
+  lastActiveAt: number
+  locked: boolean
+}
+
+type Change = (attributes: Attributes) => Partial<NewAttributes> | Promise<Partial<NewAttributes>>
+
+/**
+ * Sessions, with no request needed. If the store fails, each method throws `store_unavailable`.
+ *
+ * @example
+ * await auth.sessions.revokeAll(userId, { except: check.data.id })
+ */
+export interface Sessions {
+  /** A live session, locked or not, or `null`. It never uses the cache, and is not activity. */
+  get(id: string): Promise<SessionInfo | null>
+  /** An identity's live sessions, oldest first. Of more than 1,000, it gives the newest. */
+  list(identity: Identity): Promise<SessionInfo[]>
+  /**
+   * Changes the attributes of all an identity's live sessions, or of the one with `id`, and gives
+   * how many changed. `change` runs again if another write got there first.
+   *
+   * @example
+   * await auth.sessions.update(userId, (attributes) => ({ ...attributes, role: 'member' }))
+   */
+  update(identity: Identity, change: Change, options?: { id?: string }): Promise<number>
+  /** Ends one session if it is this identity's, and gives 1 or 0. */
+  revoke(identity: Identity, id: string): Promise<number>
+  /** Ends an identity's sessions, and gives how many. */
+  revokeAll(identity: Identity, options?: { except?: string }): Promise<number>
+  /** Ends every session, and gives how many. */
+  revokeEveryone(): Promise<number>
+  /** Deletes expired rows, and gives how many. They let no one in, but they take space. */
+  purge(): Promise<number>
+}
+
+const MAX_LISTED = 1000
+/** For how long a slower clock, or a write that is on its way, may still extend an expired row. */
+const REVIVAL_MS = 60_000
+
+/** An id often comes from a URL, and junk there must not reach the database. */
+export function isId(id: unknown): id is string {
+  return typeof id === 'string' && /^[\da-f]{32}$/.test(id)
+}
+
+export function createSessions(
+  repository: Repository,
+  { lock, now, report }: Pick<Config, 'lock' | 'now' | 'report'>,
+): Sessions {
+  const describe = (record: SessionRecord): SessionInfo => ({
+    ...toSessionData(record),
+    userAgent: record.userAgent,
+    lastActiveAt: record.activeAt,
+    locked: lockOf(record, lock, now()) !== null,
+  })
+
+  async function liveWithId(id: string, at?: number): Promise<SessionRecord[]> {
+    const found = isId(id) ? await repository.find([id]) : []
+    return found.filter((record) => isLive(record, at ?? now()))
+  }
+
+  async function* liveOf(identity: string, at?: number): AsyncGenerator<SessionRecord> {
+    for await (const { id, live, record } of repository.list(identity, at)) {
+      if (record) yield record
+      else if (live) report(unreadableRow(id))
+    }
+  }
+
+  /** A `change` that throws spares its own row only: a right must still leave the other devices. */
+  async function update(identity: string, change: Change, id?: string): Promise<number> {
+    const thrown: unknown[] = []
+    async function decide(record: SessionRecord): Promise<SessionRecord> {
+      if (record.identity !== identity) return record
+      // One that has just expired is ended for good, or it could come back with the old attributes.
+      if (!isLive(record, now())) return { ...record, expiresAt: 0 }
+      try {
+        const attributes = toAttributes(await change(JSON.parse(record.attributes)))
+        return attributes === record.attributes ? record : replaceAttributes(record, attributes)
+      } catch (error) {
+        if (thrown.length === 0) thrown.push(error)
+        return record
+      }
+    }
+
+    let count = 0
+    const lately = now() - REVIVAL_MS
+    const records = id === undefined ? liveOf(identity, lately) : await liveWithId(id, lately)
+    for await (const record of records) {
+      const outcome = await repository.change(record, decide)
+      // Another isolate may have made the same change, behind this one's cache.
+      if (!outcome.written) forget([record.id])
+      else if (outcome.record?.expiresAt) count++
+    }
+    if (thrown.length > 0) throw thrown[0]
+    return count
+  }
+
+  return {
+    get: async (id) => (await liveWithId(id)).map(describe)[0] ?? null,
+    async list(identity) {
+      const sessions: SessionInfo[] = []
+      for await (const record of liveOf(toIdentity(identity))) {
+        if (sessions.push(describe(record)) === MAX_LISTED) break
+      }
+      return sessions.reverse()
+    },
+    async update(identity, change, options = {}) {
+      demand(
+        typeof change === 'function',
+        'The second argument of update',
+        'a function: (attributes) => newAttributes',
+      )
+      knownKeys(options, 'the options of update', ['id'])
+      // An id that went missing must not turn one device's new right into every device's.
+      demand(
+        !('id' in options) || typeof options.id === 'string',
+        'id',
+        'a session id, or left out',
+      )
+      return update(toIdentity(identity), change, options.id)
+    },
+    async revoke(identity, id) {
+      const owner = toIdentity(identity)
+      demand(
+        typeof id === 'string',
+        'The second argument of revoke',
+        'a session id; to end them all, use revokeAll',
+      )
+      return isId(id) ? repository.remove([id], owner) : 0
+    },
+    async revokeAll(identity, options = {}) {
+      knownKeys(options, 'the options of revokeAll', ['except'])
+      const { except } = options
+      demand(except === undefined || typeof except === 'string', 'except', 'a session id')
+      return repository.removeAll(toIdentity(identity), isId(except) ? except : undefined)
+    },
+    revokeEveryone: () => repository.removeExpired(Number.MAX_SAFE_INTEGER),
+    purge: async () => repository.removeExpired(now()),
+  }
+}

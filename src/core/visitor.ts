@@ -1,0 +1,231 @@
+import { toMilliseconds } from '../lib/duration.ts'
+import { HakkefuinError, isOutage } from '../lib/errors.ts'
+import {
+  applyChanges,
+  privateByDefault,
+  RETRY_LATER,
+  type ResponseChanges,
+  type ResponseHead,
+  unavailable,
+} from '../lib/http/response.ts'
+import { demand, knownKeys, optional } from '../lib/validate.ts'
+import { check, checkBeforeChange } from './actions/check.ts'
+import { csrf, csrfGet, csrfRegenerate, csrfValidate } from './actions/csrf.ts'
+import { lock } from './actions/lock.ts'
+import { beginProof, endProof, type ProofKind } from './actions/proof.ts'
+import { cookieSession } from './actions/session-data.ts'
+import { readNewcomer, signIn } from './actions/sign-in.ts'
+import { signOut } from './actions/sign-out.ts'
+import { authUpdate } from './actions/update.ts'
+import type { SignInOptions, UpdateOptions } from './api/options.ts'
+import type { CookieSession } from './api/register.ts'
+import {
+  type AuthResult,
+  type BearerSignedIn,
+  type CsrfFailed,
+  csrfFailed,
+  type SessionData,
+  type SignOutResult,
+  signedOut,
+} from './api/results.ts'
+import type { Auth, CheckOptions, OpenOptions, Verify, Visitor } from './api/visitor.ts'
+import { readTerms } from './config/terms.ts'
+import type { Identity } from './config/values.ts'
+import { finish, isPlainCheck } from './response/finish.ts'
+import { openStored } from './state/cookie-data.ts'
+import { StateKeeper } from './state/keeper.ts'
+import { lookUp } from './state/lookup.ts'
+import type { Action, Context, State } from './state/state.ts'
+import { verdict } from './state/verdict.ts'
+import { needsResponse } from './state/warnings.ts'
+import { settle } from './state/write.ts'
+
+const USUAL_CHECK = { passive: false, freshWithin: Number.POSITIVE_INFINITY }
+
+function readCheckOptions(options: CheckOptions): typeof USUAL_CHECK {
+  knownKeys(options, 'the options of hasAuth', ['passive', 'freshWithin'])
+  optional(options.passive, 'passive', 'boolean')
+  const freshWithin = toMilliseconds(options.freshWithin, 'freshWithin', USUAL_CHECK.freshWithin)
+  return { passive: options.passive ?? false, freshWithin }
+}
+
+/** Checks each method's arguments, and names the steps that it takes. */
+export class RequestVisitor implements Visitor {
+  readonly auth: Auth
+  readonly #context: Context
+  readonly #keeper: StateKeeper
+  readonly #onResult: OpenOptions['onResult']
+
+  constructor(auth: Auth, context: Context, onResult: OpenOptions['onResult']) {
+    this.auth = auth
+    this.#context = context
+    this.#keeper = new StateKeeper(context)
+    this.#onResult = onResult
+  }
+
+  async signIn(who: Identity, options: SignInOptions = {}): Promise<BearerSignedIn | CsrfFailed> {
+    const newcomer = readNewcomer(this.#context.config, who, options)
+    // A sign-in needs no credentials, so showing a bearer token, even a forged one, excuses nothing.
+    if (await this.#context.incoming.isFromAnotherOrigin()) return csrfFailed('cross_origin')
+    await this.#advance(async (context, state) => lookUp(context, await settle(state), false))
+    return this.#act((context, state) =>
+      signIn(context, state, newcomer),
+    ) as Promise<BearerSignedIn>
+  }
+
+  async current(options?: CheckOptions): Promise<SessionData | null> {
+    const result = await this.hasAuth(options)
+    return result.result === 1 ? result.data : null
+  }
+
+  async hasAuth(options?: CheckOptions): Promise<AuthResult> {
+    const { passive, freshWithin } = options === undefined ? USUAL_CHECK : readCheckOptions(options)
+    const { config } = this.#context
+    const state = await this.#advance((context, state) => check(context, state, !passive))
+    const now = config.now()
+    const result = verdict(state, config, now)
+    this.#onResult?.(result)
+    const stale = result.result === 1 && now - result.data.authenticatedAt >= freshWithin
+    return stale ? signedOut('not_fresh') : result
+  }
+
+  async authUpdate(options: UpdateOptions = {}): Promise<AuthResult> {
+    const terms = readTerms(options, 'authUpdate')
+    return this.#change('authUpdate', (context, state) => authUpdate(context, state, terms))
+  }
+
+  async signOut(): Promise<SignOutResult> {
+    await this.#advance(checkBeforeChange)
+    return this.#act(signOut)
+  }
+
+  async lock(): Promise<AuthResult> {
+    if (!this.#context.config.lock.enabled) return { result: 0, code: 400, reason: 'lock_disabled' }
+    return this.#change('lock', lock)
+  }
+
+  unlock(verify: Verify): Promise<AuthResult> {
+    return this.#prove('unlock', verify)
+  }
+
+  reauthenticate(verify: Verify): Promise<AuthResult> {
+    return this.#prove('reauthenticate', verify)
+  }
+
+  async csrf(): Promise<string> {
+    await this.#advance(lookUp)
+    return this.#keeper.run(csrf)
+  }
+
+  async csrfGet(): Promise<string | undefined> {
+    await this.#advance(lookUp)
+    return this.#keeper.run(csrfGet)
+  }
+
+  async csrfValidate(token?: unknown): Promise<boolean> {
+    // At once, as the handler may go on to read the body.
+    if (token === undefined) this.#context.incoming.tokens.startScan()
+    if (await this.#context.incoming.isForeign()) return false
+    return csrfValidate(this.#context, await this.#advance(lookUp), token)
+  }
+
+  csrfRegenerate(): Promise<string | undefined> {
+    return this.#change('csrfRegenerate', csrfRegenerate)
+  }
+
+  async session(): Promise<CookieSession> {
+    await this.#advance(async (context, before) => {
+      if (before.bearer) return before
+      const state = await openStored(context, before)
+      if (state.stored?.failure) throw state.stored.failure
+      return { ...state, dataUsed: true }
+    })
+    return cookieSession(this.#context, this.#keeper)
+  }
+
+  async commit(response: Response): Promise<Response> {
+    demand(response?.headers, 'The argument of commit', 'a Response')
+    const isPlain = isPlainCheck(this.#context, this.#keeper.state, response.status)
+    if (isPlain && this.#keeper.closeIfIdle()) return privateByDefault(response)
+    return applyChanges(response, await this.#changesTo(response))
+  }
+
+  async finish(response: ResponseHead): Promise<ResponseChanges> {
+    demand(
+      typeof response?.headers?.get === 'function',
+      'The argument of finish',
+      '{ status, headers } with a Headers object',
+    )
+    return this.#changesTo(response)
+  }
+
+  async fail(error: unknown, page?: Response): Promise<Response | undefined> {
+    const answer =
+      page ??
+      (isOutage(error) ? unavailable() : new Response('Internal Server Error', { status: 500 }))
+    const changes = await this.#finish(answer, true)
+    if (!isOutage(error) && !this.#keeper.state.changed) return undefined
+    this.#context.config.report(error)
+    return applyChanges(answer, changes)
+  }
+
+  #changesTo(response: ResponseHead): Promise<ResponseChanges> {
+    const { outage, failure } = this.#keeper.state
+    const { status, headers } = response
+    const isErrorPage = status === 500 || (status === 503 && !headers.has('retry-after'))
+    const down = isErrorPage && [outage, failure].find(isOutage)
+    if (!down) return this.#finish(response, false)
+    // The framework has caught the error itself, and made its usual page of it.
+    if (!this.#keeper.state.sent) this.#context.config.report(down)
+    return this.#finish(response, true).then((changes) => ({
+      ...changes,
+      status: 503,
+      headers: { ...changes.headers, ...RETRY_LATER },
+    }))
+  }
+
+  #finish(response: ResponseHead, failed: boolean): Promise<ResponseChanges> {
+    return this.#keeper.run((context, state) => {
+      this.#keeper.closed = true
+      return finish(context, state, response, failed)
+    })
+  }
+
+  async #prove(kind: ProofKind, verify: Verify): Promise<AuthResult> {
+    if (typeof verify !== 'function') {
+      throw new HakkefuinError(
+        'invalid_argument',
+        `${kind} needs a function that checks the proof, such as (identity) => passwordMatches(identity, password).`,
+      )
+    }
+    const attempt = await this.#change(kind, (context, state) => beginProof(context, state, kind))
+    if ('result' in attempt) return attempt
+    // Between two steps, so that it can use the visitor.
+    const right = (await verify(attempt.record.identity)) === true
+    return this.#act((context, state) => endProof(context, state, attempt, right))
+  }
+
+  /** An action that follows the checks, and whose cookies the response must carry. */
+  async #change<Value>(method: string, action: Action<Value>): Promise<Value> {
+    await this.#advance((context, state) => {
+      needsResponse(context, state, method)
+      return checkBeforeChange(context, state)
+    })
+    return this.#act(async (context, state) => {
+      needsResponse(context, state, method)
+      return action(context, await settle(state))
+    })
+  }
+
+  /** An action that may change what a check gives. */
+  #act<Value>(action: Action<Value>): Promise<Value> {
+    return this.#keeper.run(action, (state) =>
+      this.#onResult?.(verdict(state, this.#context.config)),
+    )
+  }
+
+  /** A step that gives nothing but the next state. */
+  #advance(step: (context: Context, state: State) => Promise<State>): Promise<State> {
+    return this.#keeper.run((context, state) => step(context, state).then((next) => [next, next]))
+  }
+}

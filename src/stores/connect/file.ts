@@ -1,0 +1,87 @@
+import { mkdir, writeFile } from 'node:fs/promises'
+import { dirname } from 'node:path'
+import process from 'node:process'
+import { setTimeout as pause } from 'node:timers/promises'
+import { libsqlStore } from '../libsql.ts'
+import type { Store, StoreOptions } from '../shared/contract.ts'
+import { describeError, storeFailure } from '../shared/failure.ts'
+import { sqlite } from '../sql/sqlite.ts'
+import { sqliteStore } from '../sqlite.ts'
+import { loadLibsql } from './load.ts'
+import { MEMORY } from './target.ts'
+
+/** The driver waits on the main thread, so this is well below the default `storeTimeout`. */
+const BUSY_TIMEOUT_MS = 500
+const WAL_TRIES = 50
+
+/** An open file, through either driver. */
+interface Connection {
+  exec(sql: string): unknown
+  store(options: StoreOptions): Store
+  close(): void
+}
+
+/** `@libsql/client` where it is installed, and otherwise the runtime's own driver, if it has one. */
+async function loadDriver(): Promise<(path: string) => Connection> {
+  try {
+    const { createClient } = await loadLibsql()
+    return (path) => {
+      const url = `file:${path.replace(/[%?#]/g, encodeURIComponent)}`
+      const client = createClient({ url, timeout: BUSY_TIMEOUT_MS, concurrency: 1 })
+      return {
+        exec: (sql) => client.executeMultiple(sql),
+        store: (options) => libsqlStore(client, options),
+        close: () => client.close(),
+      }
+    }
+  } catch (missing) {
+    // Not an import, which a bundler from before node:sqlite would fail to resolve.
+    const builtIn = process.getBuiltinModule?.('node:sqlite')
+    if (!builtIn) throw missing
+    return (path) => {
+      const database = new builtIn.DatabaseSync(path)
+      return {
+        exec: (sql) => database.exec(sql),
+        store: (options) => sqliteStore(database, options),
+        close: () => database.close(),
+      }
+    }
+  }
+}
+
+/** Rows hold identities and CSRF tokens, so a new file is its owner's alone. */
+async function create(path: string): Promise<void> {
+  await mkdir(dirname(path), { recursive: true })
+  // Never open one that exists: closing it would release this process's SQLite locks on it.
+  await writeFile(path, '', { flag: 'wx', mode: 0o600 }).catch((error) => {
+    if (error.code !== 'EEXIST') throw error
+  })
+}
+
+/** Processes that start together can each be refused the switch, whatever the busy timeout. */
+async function enableWal(connection: Connection): Promise<void> {
+  for (let tries = 1; ; tries++) {
+    try {
+      // Not every version of either driver has a `timeout` option.
+      await connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA journal_mode = WAL`)
+      return
+    } catch (error) {
+      if (tries === WAL_TRIES || !sqlite.contention.test(describeError(error))) throw error
+      await pause(Math.random() * 40)
+    }
+  }
+}
+
+export async function openFile(path: string): Promise<Connection> {
+  const connect = await loadDriver()
+  let connection: Connection | undefined
+  try {
+    if (path !== MEMORY) await create(path)
+    connection = connect(path)
+    await enableWal(connection)
+    return connection
+  } catch (error) {
+    connection?.close()
+    throw storeFailure(error, `Check that ${path} is a SQLite file that can be written.`)
+  }
+}
