@@ -4,8 +4,8 @@ import { defineConfig } from 'vitest/config'
 const MODES = {
   package: { include: ['test/package/*.check.ts'] },
   frameworks: {
-    include: ['test/frameworks/**/*.check.ts'],
-    globalSetup: 'test/frameworks/pack.ts',
+    include: ['test/adapters/frameworks/**/*.check.ts'],
+    globalSetup: 'test/adapters/frameworks/pack.ts',
     fileParallelism: false,
   },
 }

@@ -1,7 +1,7 @@
 // Browsers that return with the cookies of the first release, to the rows that it wrote.
 import { expect } from 'chai'
-import saved from '../formats/version-1.json' with { type: 'json' }
-import signedOut from '../formats/version-1-signed-out.json' with { type: 'json' }
+import saved from '../core/formats/version-1.json' with { type: 'json' }
+import signedOut from '../core/formats/version-1-signed-out.json' with { type: 'json' }
 import { AUTH, DAY, HOUR, right, SESSION, START } from './site.ts'
 import {
   authUpdate,

@@ -1,5 +1,5 @@
 // As much of Next as the adapter uses, so that building the library does not need it installed.
-// test/frameworks checks this folder against Next's own types as well.
+// test/adapters/frameworks checks this folder against Next's own types as well.
 // The names have no ".js": with it, Turbopack gives a route handler the browser's next/navigation.
 
 declare module 'next/headers' {
