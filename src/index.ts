@@ -20,10 +20,9 @@ export {
   type SignedOut,
   type SignOutResult,
 } from './core/api/results.ts'
+export type { Identity, SessionInfo, Sessions } from './core/api/sessions.ts'
 export type { Auth, CheckOptions, OpenOptions, Verify, Visitor } from './core/api/visitor.ts'
 export { createAuth } from './core/auth.ts'
-export type { Identity } from './core/config/values.ts'
-export type { SessionInfo, Sessions } from './core/sessions.ts'
 export type { Duration } from './lib/duration.ts'
 export { type ErrorCode, HakkefuinError } from './lib/errors.ts'
 export type { Cookie } from './lib/http/cookies.ts'

@@ -1,4 +1,5 @@
-import { isId, type SessionInfo } from '../core/sessions.ts'
+import type { SessionInfo } from '../core/api/sessions.ts'
+import { isId } from '../core/sessions.ts'
 import { randomBytes } from '../lib/crypto/primitives.ts'
 import { toBase64Url } from '../lib/encoding.ts'
 import { dialectOf } from '../stores/connect/target.ts'

@@ -2,11 +2,12 @@ import type { RequestHead } from '../lib/http/origin.ts'
 import { demand, knownKeys, optional } from '../lib/validate.ts'
 import type { Store } from '../stores/shared/contract.ts'
 import type { AuthOptions } from './api/options.ts'
+import type { Sessions } from './api/sessions.ts'
 import type { Auth, OpenOptions, Visitor } from './api/visitor.ts'
 import { type Config, resolveConfig } from './config/config.ts'
 import { Repository } from './repository/repository.ts'
 import { Incoming } from './request/incoming.ts'
-import { createSessions, type Sessions } from './sessions.ts'
+import { createSessions } from './sessions.ts'
 import { RequestVisitor } from './visitor.ts'
 
 const OPEN_KEYS = ['waitUntil', 'formField', 'readOnly', 'onResult']

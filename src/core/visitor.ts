@@ -28,9 +28,9 @@ import {
   type SignOutResult,
   signedOut,
 } from './api/results.ts'
+import type { Identity } from './api/sessions.ts'
 import type { Auth, CheckOptions, OpenOptions, Verify, Visitor } from './api/visitor.ts'
 import { readTerms } from './config/terms.ts'
-import type { Identity } from './config/values.ts'
 import { finish, isPlainCheck } from './response/finish.ts'
 import { openStored } from './state/cookie-data.ts'
 import { StateKeeper } from './state/keeper.ts'

@@ -1,6 +1,6 @@
 import type { SignInOptions } from '../core/api/options.ts'
+import type { Identity } from '../core/api/sessions.ts'
 import type { Auth } from '../core/api/visitor.ts'
-import type { Identity } from '../core/config/values.ts'
 import { NO_TOKEN, TOKEN_HEADER } from '../lib/http/bearer.ts'
 import { isSafeMethod } from '../lib/http/origin.ts'
 import { demand, knownKeys } from '../lib/validate.ts'

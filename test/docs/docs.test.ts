@@ -8,7 +8,8 @@ import { bin, ROOT } from '../support/runtimes.ts'
 import { samplesFolder } from './samples.ts'
 
 const folder = samplesFolder()
-const FRAMEWORKS = 'docs/guides/frameworks.md'
+/** The file of an example that a code block names in its first comment, and is taken from. */
+const EXAMPLE = /^(?:\/\/|<!--) (examples\/[^\s,]+).*\n/m
 
 function write(name, text) {
   mkdirSync(dirname(join(folder, name)), { recursive: true })
@@ -21,10 +22,10 @@ function run(command, ...args) {
 }
 
 test('every TypeScript sample type-checks', () => {
-  // Those of the frameworks are checked where they stand, with each framework's own types.
-  const samples = PAGES.filter((page) => page !== FRAMEWORKS).flatMap((page) =>
+  // Those of the examples are checked where they stand, with each one's own dependencies.
+  const samples = PAGES.flatMap((page) =>
     codeBlocks(page, 'ts').map((code, index) => ({ page, code, index })),
-  )
+  ).filter(({ code }) => !EXAMPLE.test(code))
   expect(samples.length).toBeGreaterThan(10)
   for (const { page, code, index } of samples) {
     write(join(page, fileNamedBy(code) ?? `${index + 1}.ts`), code)
@@ -48,12 +49,13 @@ test('the sample test passes', () => {
 
 const withoutIndents = (code) => code.replace(/^ +/gm, '').trim()
 
-test('each excerpt in the guide to frameworks stands in the file that it names', () => {
-  const excerpts = codeBlocks(FRAMEWORKS, '\\w*')
+test('each excerpt of an example stands in the file that it names', () => {
+  const excerpts = PAGES.flatMap((page) => codeBlocks(page, '\\w*')).filter((code) =>
+    EXAMPLE.test(code),
+  )
   expect(excerpts.length).toBeGreaterThan(10)
   for (const excerpt of excerpts) {
-    const [label, path] = /^(?:\/\/|<!--) (examples\/frameworks\/[^\s,]+).*\n/m.exec(excerpt) ?? []
-    expect(path, excerpt).toBeDefined()
+    const [label, path] = EXAMPLE.exec(excerpt)
     const source = withoutIndents(readPage(path))
     // An excerpt may leave lines out, but only where it has an empty one.
     for (const part of excerpt.replace(label, '').split('\n\n')) {

@@ -1,6 +1,6 @@
 import { headers } from 'next/headers'
 import { after } from 'next/server'
-import type { Auth, Visitor } from '../../index.ts'
+import type { Auth, Visitor } from '../../core/api/visitor.ts'
 import { isFlashCookie, spendFlash } from './flash.ts'
 import { takeOver } from './handover.ts'
 import { type Interrupt, interruptOf } from './interrupt.ts'

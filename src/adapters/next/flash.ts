@@ -1,6 +1,6 @@
 // A Server Component cannot expire a cookie. So a render sees the flash only where the proxy or an
 // action uses it up in the same response.
-import type { Visitor } from '../../index.ts'
+import type { Visitor } from '../../core/api/visitor.ts'
 import { cookieHeader, cookiePairs, type Head, isRelayed } from './request.ts'
 
 export function isFlashCookie({ name }: { name: string }): boolean {

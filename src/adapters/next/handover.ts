@@ -1,7 +1,7 @@
 // The proxy and the pages each load their own copy of this module. Where they share a process, the
 // proxy leaves its visitor here, which saves the page or the action a lookup. Elsewhere these find
 // nothing and look for themselves. The request carries only a random key, which no client is told.
-import type { Auth, Visitor } from '../../index.ts'
+import type { Auth, Visitor } from '../../core/api/visitor.ts'
 import { cookiePairs } from './request.ts'
 
 interface Left {

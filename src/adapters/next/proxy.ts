@@ -1,5 +1,5 @@
 import { after } from 'next/server'
-import type { Auth, Visitor } from '../../index.ts'
+import type { Auth, Visitor } from '../../core/api/visitor.ts'
 import { forRender, isPageLoad, spendFlash } from './flash.ts'
 import { handOver } from './handover.ts'
 import { onwardHeaders, sendOnward } from './onward.ts'

@@ -1,6 +1,6 @@
 import { headers } from 'next/headers'
 import { after } from 'next/server'
-import type { Auth } from '../../index.ts'
+import type { Auth } from '../../core/api/visitor.ts'
 import { forRender } from './flash.ts'
 import { takeOver } from './handover.ts'
 import { type CookieJar, currentHead } from './request.ts'

@@ -1,5 +1,5 @@
 import { after } from 'next/server'
-import type { Auth } from '../../index.ts'
+import type { Auth } from '../../core/api/visitor.ts'
 import { interruptOf } from './interrupt.ts'
 import { isRelayed } from './request.ts'
 import type { Scope } from './scope.ts'

@@ -1,5 +1,6 @@
 import { redirect } from 'next/navigation'
-import type { Refusal, Visitor } from '../../index.ts'
+import type { Refusal } from '../../core/api/results.ts'
+import type { Visitor } from '../../core/api/visitor.ts'
 import type { Guard } from '../shared/guard.ts'
 import type { Head } from './request.ts'
 

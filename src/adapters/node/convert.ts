@@ -1,7 +1,7 @@
 // Between Node's request and response, and the Web's.
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { TLSSocket } from 'node:tls'
-import type { RequestHead } from '../../index.ts'
+import type { RequestHead } from '../../lib/http/origin.ts'
 
 /** What Express and Connect add to a request. */
 interface Routed extends IncomingMessage {

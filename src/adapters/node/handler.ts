@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { SessionData, Visitor } from '../../index.ts'
+import type { SessionData } from '../../core/api/results.ts'
+import type { Visitor } from '../../core/api/visitor.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
 import { demand } from '../../lib/validate.ts'
 import { send } from './convert.ts'

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http'
-import type { ResponseChanges } from '../../index.ts'
+import type { ResponseChanges } from '../../lib/http/response.ts'
 
 /** Moves the arguments of `writeHead` onto the response, where they cannot replace our cookies. */
 export function absorbHead(res: ServerResponse, [status, second, third]: unknown[]): void {

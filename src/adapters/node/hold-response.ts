@@ -1,7 +1,8 @@
 // Node sends the headers inside the first write, and finishing a visitor takes a moment. So the
 // first call that would send them, and each call after it, waits in a queue until that is done.
 import type { ServerResponse } from 'node:http'
-import type { ResponseChanges, Visitor } from '../../index.ts'
+import type { Visitor } from '../../core/api/visitor.ts'
+import type { ResponseChanges } from '../../lib/http/response.ts'
 import { actAsSent, headersSentError } from './act-as-sent.ts'
 import { toHeaders } from './convert.ts'
 import { absorbHead, applyChanges } from './headers.ts'

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import type { Auth } from '../../index.ts'
+import type { Auth } from '../../core/api/visitor.ts'
 import { demand, knownKeys, optional } from '../../lib/validate.ts'
 import { type AuthSource, checkSource, resolveAuth } from '../shared/source.ts'
 import { discardUnread, formField } from './body.ts'

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Refusal } from '../../index.ts'
+import type { Refusal } from '../../core/api/results.ts'
 import { demand, optional } from '../../lib/validate.ts'
 import { createGuard, type GuardOptions } from '../shared/guard.ts'
 import { headOf, send } from './convert.ts'

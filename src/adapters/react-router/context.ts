@@ -1,5 +1,6 @@
 // React Router's types, by shape, so that this package builds without it.
-import type { SessionData, Visitor } from '../../index.ts'
+import type { SessionData } from '../../core/api/results.ts'
+import type { Visitor } from '../../core/api/visitor.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
 
 export interface RouterContext<Value> {

@@ -1,4 +1,4 @@
-import type { Refusal } from '../../index.ts'
+import type { Refusal } from '../../core/api/results.ts'
 import { demand, optional } from '../../lib/validate.ts'
 import { createGuard, type GuardOptions } from '../shared/guard.ts'
 import { type Middleware, mhfSession, type RouteArgs, visitorOf } from './context.ts'

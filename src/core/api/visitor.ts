@@ -3,8 +3,6 @@ import type { Duration } from '../../lib/duration.ts'
 import type { RequestHead } from '../../lib/http/origin.ts'
 import type { ResponseChanges, ResponseHead } from '../../lib/http/response.ts'
 import type { Store } from '../../stores/shared/contract.ts'
-import type { Identity } from '../config/values.ts'
-import type { Sessions } from '../sessions.ts'
 import type { SignInOptions, UpdateOptions } from './options.ts'
 import type { CookieSession } from './register.ts'
 import type {
@@ -15,6 +13,7 @@ import type {
   SignedIn,
   SignOutResult,
 } from './results.ts'
+import type { Identity, Sessions } from './sessions.ts'
 
 /** Options of `auth.open`. */
 export interface OpenOptions {

@@ -2,9 +2,6 @@ import { toBytes } from '../../lib/encoding.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
 import { demand } from '../../lib/validate.ts'
 
-/** Who is signed in: a string of 1 to 255 UTF-8 bytes, or a safe integer, taken as its digits. */
-export type Identity = string | number
-
 const MAX_IDENTITY_BYTES = 255
 const MAX_ATTRIBUTE_BYTES = 4096
 /** What some database or driver would not give back as it came. */

@@ -1,5 +1,7 @@
 import type { Keyring } from '../../lib/crypto/keyring.ts'
 import { digest, randomToken } from '../../lib/crypto/primitives.ts'
+import { NO_TOKEN } from '../../lib/http/bearer.ts'
+import type { Config } from '../config/config.ts'
 import type { Codec } from './codec.ts'
 
 /** What the auth cookie, the lock cookie and a bearer token hold: `version.secret.generation.tag`. */
@@ -37,3 +39,8 @@ function keyFormat(version: string): KeyFormat {
 
 export const COOKIE_KEY: KeyFormat = keyFormat('1')
 export const BEARER_KEY: KeyFormat = keyFormat('mhf1')
+
+/** The value of the header that carries a bearer token. */
+export async function signBearer(config: Config, key: SessionKey | null): Promise<string> {
+  return key ? BEARER_KEY.sign(config.keyring, config.bearerPurpose as string, key) : NO_TOKEN
+}

@@ -1,11 +1,10 @@
 // Turns what `outgoing` decided into signed cookies and header values.
 
-import { NO_TOKEN } from '../../lib/http/bearer.ts'
 import { type Cookie, EXPIRED, makeCookie } from '../../lib/http/cookies.ts'
 import { type HeaderChanges, noCaching } from '../../lib/http/response.ts'
 import type { Config } from '../config/config.ts'
 import { seal } from '../formats/sealed.ts'
-import { BEARER_KEY, COOKIE_KEY, type SessionKey } from '../formats/session-key.ts'
+import { COOKIE_KEY } from '../formats/session-key.ts'
 import type { Context } from '../state/state.ts'
 import type { CookieChange, Outgoing } from './outgoing.ts'
 
@@ -32,11 +31,6 @@ async function signCookie(
   if (expiresAt === undefined) return makeCookie(spec, secure, value, undefined)
   const maxAge = Math.max(0, Math.ceil((expiresAt - now) / 1000))
   return makeCookie(spec, secure, value, { maxAge, expiresAt })
-}
-
-/** The value of the header that carries a bearer token. */
-export async function signBearer(config: Config, key: SessionKey | null): Promise<string> {
-  return key ? BEARER_KEY.sign(config.keyring, config.bearerPurpose as string, key) : NO_TOKEN
 }
 
 export function headerChanges(

@@ -1,10 +1,11 @@
 import { TOKEN_HEADER } from '../../lib/http/bearer.ts'
 import type { ResponseChanges, ResponseHead } from '../../lib/http/response.ts'
+import { signBearer } from '../formats/session-key.ts'
 import { openCombinedFlash } from '../state/cookie-data.ts'
 import type { Context, State, Step } from '../state/state.ts'
 import { canSetCookies } from '../state/warnings.ts'
 import { settle } from '../state/write.ts'
-import { headerChanges, signBearer, signCookies } from './changes.ts'
+import { headerChanges, signCookies } from './changes.ts'
 import { type Exchange, outgoing, usesUpFlash } from './outgoing.ts'
 import { isRenewalDue, renew } from './renew.ts'
 
