@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 
 // These install from the registry and take minutes, so each has its own command.
@@ -13,6 +14,8 @@ const MODES = {
 export default defineConfig(({ mode }) => ({
   test: {
     include: ['test/**/*.test.ts'],
+    // Vitest would leave a core free, but these tests often wait for a server or a browser.
+    maxWorkers: availableParallelism(),
     // Generous, as many tests start a runtime, a database or a browser. No test measures speed.
     testTimeout: 60_000,
     hookTimeout: 120_000,
