@@ -1,6 +1,6 @@
 // Every page works without this file. It adds tabs that follow each other, the inactivity lock,
 // the live line and local times.
-import { createClient } from '/hakkefuin/client/index.js'
+import { createClient } from '/hakkefuin/clients/browser/index.js'
 
 const LOCK_AFTER_SECONDS = 5 * 60
 const RECONNECT_MS = 3000

@@ -66,7 +66,7 @@ for (const { name, found, howToGetIt, start } of ENGINES) {
 
     // A post of the client's own, which has to fetch its token first.
     await first.run(
-      `void import('/hakkefuin/client/index.js').then((module) => module.createClient().lock())`,
+      `void import('/hakkefuin/clients/browser/index.js').then((module) => module.createClient().lock())`,
     )
     for (const tab of [first, second]) await shows(tab, 'Enter your password to carry on.')
     await unlock(second)
