@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config'
 const MODES = {
   package: { include: ['test/package/*.check.ts'] },
   frameworks: {
-    include: ['test/adapters/frameworks/**/*.check.ts'],
+    include: ['test/adapters/frameworks/**/*.check.ts', 'test/examples/**/*.check.ts'],
     globalSetup: 'test/adapters/frameworks/pack.ts',
     fileParallelism: false,
   },

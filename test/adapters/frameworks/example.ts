@@ -31,14 +31,14 @@ const ENV = {
  * Before the file's tests: copies the example, lays test/adapters/frameworks/NAME/overlay over it, and runs
  * `npm ci`, its `build` script if it has one, and its `typecheck` script.
  */
-export function builtExample(name, { env = {} } = {}) {
+export function builtExample(name, { env = {}, parent = 'examples/frameworks' } = {}) {
   const scratch = KEPT ? { path: resolve(KEPT, name), remove() {} } : scratchFolder()
   // The same depth as in a clone, so that `file:../../..` is the packed package.
-  const folder = join(scratch.path, 'examples/frameworks', name)
+  const folder = join(scratch.path, parent, name)
   const run = (...command) => runWith({ ...ENV, ...env })(folder, ...command)
 
   beforeAll(async () => {
-    await copyExample(name, folder)
+    await copyExample(parent, name, folder)
     replaceFolder(scratch.path, inject('packed'), 'examples')
     await install(folder, run)
     await run('npm', 'run', '--if-present', 'build')
@@ -82,8 +82,8 @@ export function running(start) {
   return site
 }
 
-async function copyExample(name, folder) {
-  const source = join(ROOT, 'examples/frameworks', name)
+async function copyExample(parent, name, folder) {
+  const source = join(ROOT, parent, name)
   const listed = await runWith(ENV)(source, 'git', 'ls-files', '-coz', '--exclude-standard')
   emptyFolder(folder, 'node_modules')
   for (const file of listed.split('\0')) {
