@@ -32,13 +32,13 @@ import type { Identity } from './api/sessions.ts'
 import type { Auth, CheckOptions, OpenOptions, Verify, Visitor } from './api/visitor.ts'
 import { readTerms } from './config/terms.ts'
 import { finish, isPlainCheck } from './response/finish.ts'
-import { openStored } from './state/cookie-data.ts'
 import { StateKeeper } from './state/keeper.ts'
-import { lookUp } from './state/lookup.ts'
 import type { Action, Context, State } from './state/state.ts'
 import { verdict } from './state/verdict.ts'
 import { needsResponse } from './state/warnings.ts'
-import { settle } from './state/write.ts'
+import { openStored } from './steps/cookie-data.ts'
+import { lookUp } from './steps/lookup.ts'
+import { settle } from './steps/write.ts'
 
 const USUAL_CHECK = { passive: false, freshWithin: Number.POSITIVE_INFINITY }
 

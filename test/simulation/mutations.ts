@@ -174,21 +174,21 @@ export const MUTATIONS: Mutation[] = [
   {
     rule: 'alarm',
     fault: 'a lost response raises the alarm',
-    file: 'core/state/lookup.ts',
+    file: 'core/steps/lookup.ts',
     replace: 'newestSeen(record) > key.generation',
     by: 'true',
   },
   {
     rule: 'alarm',
     fault: 'a theft raises none',
-    file: 'core/state/lookup.ts',
+    file: 'core/steps/lookup.ts',
     replace: 'newestSeen(record) > key.generation',
     by: 'false',
   },
   {
     rule: 'token',
     fault: 'the CSRF token is never checked',
-    file: 'core/state/lookup.ts',
+    file: 'core/steps/lookup.ts',
     replace: '!tokens.some(',
     by: 'false && !tokens.some(',
     quick: true,
@@ -273,7 +273,7 @@ export const MUTATIONS: Mutation[] = [
   {
     rule: 'privacy',
     fault: "a data cookie's owner is ignored",
-    file: 'core/state/cookie-data.ts',
+    file: 'core/steps/cookie-data.ts',
     replace: 'owner === reader.owner',
     by: 'true',
   },
@@ -287,7 +287,7 @@ export const MUTATIONS: Mutation[] = [
   {
     rule: 'one-job',
     fault: 'every check writes the pairing cookie',
-    file: 'core/state/pair.ts',
+    file: 'core/steps/pair.ts',
     replace: "record.csrf, 'current'",
     by: "record.csrf, 'outdated'",
   },
@@ -315,7 +315,7 @@ export const MUTATIONS: Mutation[] = [
   {
     rule: 'data',
     fault: "an active visitor's data lapses",
-    file: 'core/state/cookie-data.ts',
+    file: 'core/steps/cookie-data.ts',
     replace: 'reader.activeSince <',
     by: 'reader.now <',
   },

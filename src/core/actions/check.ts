@@ -3,11 +3,11 @@ import { touch } from '../rules/lifetime.ts'
 import { lockOf } from '../rules/lock.ts'
 import type { SessionRecord } from '../rules/record.ts'
 import { confirm } from '../rules/rotation.ts'
-import { lookUp } from '../state/lookup.ts'
 import { type Context, type State, withEvent } from '../state/state.ts'
 import { refusalOf } from '../state/verdict.ts'
 import { canSetCookies, warn } from '../state/warnings.ts'
-import { sessionOf, settle, startWrite } from '../state/write.ts'
+import { lookUp } from '../steps/lookup.ts'
+import { sessionOf, settle, startWrite } from '../steps/write.ts'
 
 /** The check behind `hasAuth`. Its result is the verdict of the state that it gives. */
 export async function check(

@@ -6,11 +6,11 @@ import { isRefreshDue } from '../rules/lifetime.ts'
 import { lockOf } from '../rules/lock.ts'
 import { acceptsToken, replaceToken } from '../rules/pairing.ts'
 import { isLive } from '../rules/record.ts'
-import { findByPairing } from '../state/lookup.ts'
 import type { Context, GuestToken, State, Step } from '../state/state.ts'
 import { isEntitled, refusalOf, tokenOf, verdict } from '../state/verdict.ts'
 import { warn, warnIfLate } from '../state/warnings.ts'
-import { oweToken, sessionOf, write } from '../state/write.ts'
+import { findByPairing } from '../steps/lookup.ts'
+import { oweToken, sessionOf, write } from '../steps/write.ts'
 
 /** The token of a request that has no session, if there is one. A sign-out forgets it. */
 async function guestOf(context: Context, state: State): Promise<GuestToken | undefined> {

@@ -3,7 +3,7 @@ import { newKey } from '../formats/session-key.ts'
 import { lockOf } from '../rules/lock.ts'
 import { type Context, type State, type Step, withEvent } from '../state/state.ts'
 import { stillWorks, verdict } from '../state/verdict.ts'
-import { sessionOf, write } from '../state/write.ts'
+import { sessionOf, write } from '../steps/write.ts'
 
 export async function lock(context: Context, before: State): Promise<Step<AuthResult>> {
   const { config } = context

@@ -7,7 +7,7 @@ import { confirm, supersede } from '../rules/rotation.ts'
 import { type Context, type State, type Step, withEvent } from '../state/state.ts'
 import { lockKeyFor, stillWorks, verdict } from '../state/verdict.ts'
 import { needsResponse } from '../state/warnings.ts'
-import { oweKey, oweToken, replaceSession, reread, sessionOf, write } from '../state/write.ts'
+import { oweKey, oweToken, replaceSession, reread, sessionOf, write } from '../steps/write.ts'
 
 export type ProofKind = 'unlock' | 'reauthenticate'
 

@@ -12,10 +12,10 @@ import { type Contender, isInUse, overCap } from '../rules/cap.ts'
 import { begin, type Terms } from '../rules/lifetime.ts'
 import { tokensToKeep } from '../rules/pairing.ts'
 import { isLive, type SessionRecord } from '../rules/record.ts'
-import { NOTHING_STORED, openStored } from '../state/cookie-data.ts'
 import { type Context, type State, type Step, type Stored, withEvent } from '../state/state.ts'
 import { needsResponse, warn } from '../state/warnings.ts'
-import { oweKey, oweToken, replaceSession, settle } from '../state/write.ts'
+import { NOTHING_STORED, openStored } from '../steps/cookie-data.ts'
+import { oweKey, oweToken, replaceSession, settle } from '../steps/write.ts'
 
 const MAX_USER_AGENT_LENGTH = 256
 

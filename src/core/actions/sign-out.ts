@@ -1,10 +1,10 @@
 import { isSameOrigin } from '../../lib/http/origin.ts'
 import type { SignOutResult } from '../api/results.ts'
 import { isLive } from '../rules/record.ts'
-import { NOTHING_STORED } from '../state/cookie-data.ts'
 import { type Context, type State, type Step, withEvent } from '../state/state.ts'
 import { refuseStep, warnIfLate } from '../state/warnings.ts'
-import { replaceSession } from '../state/write.ts'
+import { NOTHING_STORED } from '../steps/cookie-data.ts'
+import { replaceSession } from '../steps/write.ts'
 import { idsHeld } from './sign-in.ts'
 
 export async function signOut(context: Context, before: State): Promise<Step<SignOutResult>> {

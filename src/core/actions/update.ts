@@ -7,7 +7,7 @@ import { retireToken } from '../rules/pairing.ts'
 import { confirm, supersede } from '../rules/rotation.ts'
 import type { Context, State, Step } from '../state/state.ts'
 import { isEntitled, verdict } from '../state/verdict.ts'
-import { oweKey, oweToken, sessionOf, write } from '../state/write.ts'
+import { oweKey, oweToken, sessionOf, write } from '../steps/write.ts'
 
 export async function authUpdate(
   context: Context,

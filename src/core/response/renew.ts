@@ -2,7 +2,7 @@ import { isLive, type SessionRecord } from '../rules/record.ts'
 import { getsNewest, isRotationDue, prepareHandover } from '../rules/rotation.ts'
 import type { Context, Session, State } from '../state/state.ts'
 import { isEntitled, lockKeyFor } from '../state/verdict.ts'
-import { oweKey, owePairing, reread, sessionOf, settle, write } from '../state/write.ts'
+import { oweKey, owePairing, reread, sessionOf, settle, write } from '../steps/write.ts'
 
 /** A handler that takes longer may have been overtaken by another request's new token. */
 const SLOW_HANDLER_MS = 1000

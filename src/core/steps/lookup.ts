@@ -6,8 +6,8 @@ import { lockOf } from '../rules/lock.ts'
 import { acceptsToken } from '../rules/pairing.ts'
 import { isLive, type SessionRecord } from '../rules/record.ts'
 import { keyStatus, newestSeen } from '../rules/rotation.ts'
+import type { Context, Session, SessionEvent, State } from '../state/state.ts'
 import { pair } from './pair.ts'
-import type { Context, Session, SessionEvent, State } from './state.ts'
 
 /** What the lookup adds to the state. */
 type Finding = Partial<

@@ -1,8 +1,8 @@
 // What the actions share: writing the session's row, and noting what the response then owes.
 import type { Decision, Outcome } from '../repository/repository.ts'
 import { isLive } from '../rules/record.ts'
+import type { Context, Session, State, Step } from '../state/state.ts'
 import { openStored } from './cookie-data.ts'
-import type { Context, Session, State, Step } from './state.ts'
 
 /** Changes the session's row by compare-and-swap, if it is still live, and tells whether it did. */
 export async function write(

@@ -5,7 +5,7 @@ import { peek } from '../formats/sealed.ts'
 import type { SessionKey } from '../formats/session-key.ts'
 import { acceptsToken, pairsWithCookie } from '../rules/pairing.ts'
 import type { SessionRecord } from '../rules/record.ts'
-import type { Context, Session } from './state.ts'
+import type { Context, Session } from '../state/state.ts'
 
 type Claim = Pick<PairingCookie, 'csrf' | 'sessionId'>
 

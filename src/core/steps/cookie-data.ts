@@ -4,8 +4,8 @@ import { type PairingCookie, readPairing } from '../formats/pairing-cookie.ts'
 import type { Opened } from '../request/cookies.ts'
 import { isRefreshDue } from '../rules/lifetime.ts'
 import { isLive } from '../rules/record.ts'
+import type { Context, State, Stored, StoredValues } from '../state/state.ts'
 import { findByPairing, lookUp } from './lookup.ts'
-import type { Context, State, Stored, StoredValues } from './state.ts'
 
 /** Whose data a request may read. */
 interface Reader {
