@@ -2,7 +2,6 @@ import { toMilliseconds } from '../lib/duration.ts'
 import { HakkefuinError, isOutage } from '../lib/errors.ts'
 import {
   applyChanges,
-  privateByDefault,
   RETRY_LATER,
   type ResponseChanges,
   type ResponseHead,
@@ -31,14 +30,17 @@ import {
 import type { Identity } from './api/sessions.ts'
 import type { Auth, CheckOptions, OpenOptions, Verify, Visitor } from './api/visitor.ts'
 import { readTerms } from './config/terms.ts'
-import { finish, isPlainCheck } from './response/finish.ts'
+import { finish } from './response/finish.ts'
 import { StateKeeper } from './state/keeper.ts'
 import type { Action, Context, State } from './state/state.ts'
 import { verdict } from './state/verdict.ts'
 import { needsResponse } from './state/warnings.ts'
-import { openStored } from './steps/cookie-data.ts'
+import { openCookieData } from './steps/cookie-data.ts'
 import { lookUp } from './steps/lookup.ts'
 import { settle } from './steps/write.ts'
+
+/** A step that gives nothing but the next state. */
+type Advance = (context: Context, state: State) => Promise<State>
 
 const USUAL_CHECK = { passive: false, freshWithin: Number.POSITIVE_INFINITY }
 
@@ -67,7 +69,7 @@ export class RequestVisitor implements Visitor {
     const newcomer = readNewcomer(this.#context.config, who, options)
     // A sign-in needs no credentials, so showing a bearer token, even a forged one, excuses nothing.
     if (await this.#context.incoming.isFromAnotherOrigin()) return csrfFailed('cross_origin')
-    await this.#advance(async (context, state) => lookUp(context, await settle(state), false))
+    await this.#judge(async (context, state) => lookUp(context, await settle(state), true))
     return this.#act((context, state) =>
       signIn(context, state, newcomer),
     ) as Promise<BearerSignedIn>
@@ -81,7 +83,7 @@ export class RequestVisitor implements Visitor {
   async hasAuth(options?: CheckOptions): Promise<AuthResult> {
     const { passive, freshWithin } = options === undefined ? USUAL_CHECK : readCheckOptions(options)
     const { config } = this.#context
-    const state = await this.#advance((context, state) => check(context, state, !passive))
+    const state = await this.#judge((context, state) => check(context, state, !passive, false))
     const now = config.now()
     const result = verdict(state, config, now)
     this.#onResult?.(result)
@@ -95,7 +97,7 @@ export class RequestVisitor implements Visitor {
   }
 
   async signOut(): Promise<SignOutResult> {
-    await this.#advance(checkBeforeChange)
+    await this.#judge(checkBeforeChange)
     return this.#act(signOut)
   }
 
@@ -113,12 +115,12 @@ export class RequestVisitor implements Visitor {
   }
 
   async csrf(): Promise<string> {
-    await this.#advance(lookUp)
+    await this.#judge(lookUp)
     return this.#keeper.run(csrf)
   }
 
   async csrfGet(): Promise<string | undefined> {
-    await this.#advance(lookUp)
+    await this.#judge(lookUp)
     return this.#keeper.run(csrfGet)
   }
 
@@ -126,7 +128,7 @@ export class RequestVisitor implements Visitor {
     // At once, as the handler may go on to read the body.
     if (token === undefined) this.#context.incoming.tokens.startScan()
     if (await this.#context.incoming.isForeign()) return false
-    return csrfValidate(this.#context, await this.#advance(lookUp), token)
+    return csrfValidate(this.#context, await this.#judge(lookUp), token)
   }
 
   csrfRegenerate(): Promise<string | undefined> {
@@ -136,8 +138,8 @@ export class RequestVisitor implements Visitor {
   async session(): Promise<CookieSession> {
     await this.#advance(async (context, before) => {
       if (before.bearer) return before
-      const state = await openStored(context, before)
-      if (state.stored?.failure) throw state.stored.failure
+      const [state, { unknown }] = await openCookieData(context, before)
+      if (unknown) throw unknown.error
       return { ...state, dataUsed: true }
     })
     return cookieSession(this.#context, this.#keeper)
@@ -145,8 +147,7 @@ export class RequestVisitor implements Visitor {
 
   async commit(response: Response): Promise<Response> {
     demand(response?.headers, 'The argument of commit', 'a Response')
-    const isPlain = isPlainCheck(this.#context, this.#keeper.state, response.status)
-    if (isPlain && this.#keeper.closeIfIdle()) return privateByDefault(response)
+
     return applyChanges(response, await this.#changesTo(response))
   }
 
@@ -170,13 +171,12 @@ export class RequestVisitor implements Visitor {
   }
 
   #changesTo(response: ResponseHead): Promise<ResponseChanges> {
-    const { outage, failure } = this.#keeper.state
+    const { outage } = this.#keeper.state
     const { status, headers } = response
     const isErrorPage = status === 500 || (status === 503 && !headers.has('retry-after'))
-    const down = isErrorPage && [outage, failure].find(isOutage)
-    if (!down) return this.#finish(response, false)
+    if (!isErrorPage || !isOutage(outage)) return this.#finish(response, false)
     // The framework has caught the error itself, and made its usual page of it.
-    if (!this.#keeper.state.sent) this.#context.config.report(down)
+    if (!this.#keeper.state.sent) this.#context.config.report(outage)
     return this.#finish(response, true).then((changes) => ({
       ...changes,
       status: 503,
@@ -207,7 +207,7 @@ export class RequestVisitor implements Visitor {
 
   /** An action that follows the checks, and whose cookies the response must carry. */
   async #change<Value>(method: string, action: Action<Value>): Promise<Value> {
-    await this.#advance((context, state) => {
+    await this.#judge((context, state) => {
       needsResponse(context, state, method)
       return checkBeforeChange(context, state)
     })
@@ -224,8 +224,14 @@ export class RequestVisitor implements Visitor {
     )
   }
 
-  /** A step that gives nothing but the next state. */
-  #advance(step: (context: Context, state: State) => Promise<State>): Promise<State> {
+  /** A step that reads the row for a check. A body held back must not keep an old answer alive. */
+  async #judge(step: Advance): Promise<State> {
+    const { incoming } = this.#context
+    if (incoming.guarded) await incoming.tokensToJudge()
+    return this.#advance(step)
+  }
+
+  #advance(step: Advance): Promise<State> {
     return this.#keeper.run((context, state) => step(context, state).then((next) => [next, next]))
   }
 }

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest'
 import { resolveConfig } from '../../src/core/config/config.ts'
 import { outgoing } from '../../src/core/response/outgoing.ts'
 import { begin } from '../../src/core/rules/lifetime.ts'
-import { firstState } from '../../src/core/state/state.ts'
-import { NOTHING_STORED } from '../../src/core/steps/cookie-data.ts'
+import { admit, firstState, SIGNED_OUT, UNPAIRED } from '../../src/core/state/state.ts'
+import { NO_COOKIE_DATA } from '../../src/core/steps/cookie-data.ts'
 import { memoryStore } from '../../src/testing/memory-store.ts'
 import { DAY, SECRET, START } from '../behaviour/site.ts'
 
@@ -22,29 +22,29 @@ const key = { secret: 'secret', id: 'id', generation: 0 }
 const grant = { key, expiresAt: record.expiresAt, remember: true }
 
 const values = (json = '', more = {}) => ({ json, resend: false, replaces: '', ...more })
-const stored = (more) => ({
+const cookieData = (more) => ({
   owner: 'ann',
   remember: true,
   data: values(),
   flash: values(),
   ...more,
 })
-const checked = { source: 'store', session: { record, key, admittedAt: START }, checked: 'active' }
+const checked = { lookup: admit(record, key, UNPAIRED, START), checked: 'active' }
 const signingIn = {
   ...checked,
-  stored: stored(),
+  cookieData: cookieData(),
   changed: true,
   tokenUse: 'sent',
   owed: { auth: grant, pairing: record, lock: null },
 }
 const signingOut = {
-  stored: NOTHING_STORED,
+  cookieData: NO_COOKIE_DATA,
   changed: true,
   owed: { auth: null, pairing: null, lock: null },
 }
-const writing = { stored: stored(), dataUsed: true, edits: { data: '{"a":1}' } }
-const withFlash = { stored: stored({ flash: values('{"a":1}') }), dataUsed: true }
-const combined = stored({ data: values('{"a":1}', { replaces: 'mark' }) })
+const writing = { cookieData: cookieData(), dataUsed: true, edits: { data: '{"a":1}' } }
+const withFlash = { cookieData: cookieData({ flash: values('{"a":1}') }), dataUsed: true }
+const combined = cookieData({ data: values('{"a":1}', { replaces: 'mark' }) })
 const guest = { guest: { token: 'guest', sole: false, resend: true }, tokenUse: 'sent' }
 const PAIR = ['auth', 'pairing']
 
@@ -76,18 +76,18 @@ test.each([
   ['a sign-in, then an error', { failed: true }, signingIn, 'auth 7, pairing 7', 'never'],
   ['a sign-out', {}, signingOut, '-auth, -lock, -pairing', 'never'],
   ['a sign-out with data', { came: ['data', 'flash', 'guest'] }, signingOut, '-auth, -lock, -pairing, -data, -flash, -guest', 'never'],
-  ['data read', { came: ['data'] }, { stored: stored({ data: values('{"a":1}') }), dataUsed: true }, '', 'private'],
+  ['data read', { came: ['data'] }, { cookieData: cookieData({ data: values('{"a":1}') }), dataUsed: true }, '', 'private'],
   ['data written', { came: PAIR }, writing, 'data 400', 'never'],
-  ['data written, not remembered', { came: PAIR }, { ...writing, stored: stored({ remember: false }) }, 'data', 'never'],
-  ['data written while signed out', {}, { ...writing, stored: stored({ owner: '' }) }, 'data 1', 'never'],
+  ['data written, not remembered', { came: PAIR }, { ...writing, cookieData: cookieData({ remember: false }) }, 'data', 'never'],
+  ['data written while signed out', {}, { ...writing, cookieData: cookieData({ owner: '' }) }, 'data 1', 'never'],
   ['data written, then an error', { failed: true }, writing, '', 'any'],
   ['data written for another site', { foreign: true }, writing, '', 'any'],
   ['data written for a sibling site', { foreign: true, came: PAIR }, writing, 'data 400', 'never'],
-  ['data cleared', { came: ['data'] }, { stored: stored({ data: values('{"a":1}') }), edits: { data: '' } }, '-data', 'never'],
-  ['a combined cookie, read', { came: PAIR }, { stored: combined }, '', 'any'],
-  ['a combined cookie, cleared', { came: PAIR }, { stored: combined, edits: { data: '' } }, 'data 400', 'never'],
-  ['a combined cookie, upgraded', { came: PAIR }, { stored: combined, owed: { pairing: record } }, 'pairing 7, data 400', 'never'],
-  ['a flash left', {}, { stored: stored(), edits: { flash: '{"a":1}' } }, 'flash 1', 'never'],
+  ['data cleared', { came: ['data'] }, { cookieData: cookieData({ data: values('{"a":1}') }), edits: { data: '' } }, '-data', 'never'],
+  ['a combined cookie, read', { came: PAIR }, { cookieData: combined }, '', 'any'],
+  ['a combined cookie, cleared', { came: PAIR }, { cookieData: combined, edits: { data: '' } }, 'data 400', 'never'],
+  ['a combined cookie, upgraded', { came: PAIR }, { cookieData: combined, owed: { pairing: record } }, 'pairing 7, data 400', 'never'],
+  ['a flash left', {}, { cookieData: cookieData(), edits: { flash: '{"a":1}' } }, 'flash 1', 'never'],
   ['a flash and a page load', { came: ['flash'], purpose: 'page' }, {}, '-flash', 'never'],
   ['a flash and a redirect', { came: ['flash'], purpose: 'page', status: 302 }, checked, '', 'private'],
   ['a flash and a background fetch', { came: ['flash'], purpose: 'background' }, withFlash, '', 'private'],
@@ -111,10 +111,10 @@ test.each([
   ['a token, then an error', { failed: true }, guest, { csrfToken: undefined }],
   ['a bearer sign-in', {}, { ...signingIn, bearer: true, owed: { bearer: key } }, { bearer: key, csrfToken: undefined }],
   ['a bearer sign-out', {}, { bearer: true, changed: true, owed: { bearer: null } }, { bearer: null }],
-  ['a 401 with no token', { status: 401 }, { source: 'store' }, { challenge: 'Bearer' }],
-  ['a 401 with a dead token', { status: 401 }, { source: 'store', bearer: true }, { challenge: 'Bearer error="invalid_token"' }],
+  ['a 401 with no token', { status: 401 }, { lookup: SIGNED_OUT }, { challenge: 'Bearer' }],
+  ['a 401 with a dead token', { status: 401 }, { lookup: SIGNED_OUT, bearer: true }, { challenge: 'Bearer error="invalid_token"' }],
   ['a 401 with a live token', { status: 401 }, { ...checked, bearer: true }, { challenge: 'Bearer' }],
-  ['a 403', { status: 403 }, { source: 'store', bearer: true }, { challenge: undefined }],
+  ['a 403', { status: 403 }, { lookup: SIGNED_OUT, bearer: true }, { challenge: undefined }],
 ])('the headers after %s', (_, exchange, state, headers) => {
   expect(decide(exchange, state)).toMatchObject(headers)
 })

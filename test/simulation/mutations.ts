@@ -188,9 +188,9 @@ export const MUTATIONS: Mutation[] = [
   {
     rule: 'token',
     fault: 'the CSRF token is never checked',
-    file: 'core/steps/lookup.ts',
-    replace: '!tokens.some(',
-    by: 'false && !tokens.some(',
+    file: 'core/actions/check.ts',
+    replace: 'tokens.some(',
+    by: 'true || tokens.some(',
     quick: true,
   },
   {
@@ -281,15 +281,15 @@ export const MUTATIONS: Mutation[] = [
     rule: 'privacy',
     fault: "signIn passes on another identity's data",
     file: 'core/actions/sign-in.ts',
-    replace: 'stored.owner !== owner',
+    replace: 'came.owner !== owner',
     by: 'false',
   },
   {
     rule: 'one-job',
     fault: 'every check writes the pairing cookie',
     file: 'core/steps/pair.ts',
-    replace: "record.csrf, 'current'",
-    by: "record.csrf, 'outdated'",
+    replace: "pairingCookie: 'current'",
+    by: "pairingCookie: 'outdated'",
   },
   {
     rule: 'one-job',

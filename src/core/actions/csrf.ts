@@ -6,11 +6,19 @@ import { isRefreshDue } from '../rules/lifetime.ts'
 import { lockOf } from '../rules/lock.ts'
 import { acceptsToken, replaceToken } from '../rules/pairing.ts'
 import { isLive } from '../rules/record.ts'
-import type { Context, GuestToken, State, Step } from '../state/state.ts'
-import { isEntitled, refusalOf, tokenOf, verdict } from '../state/verdict.ts'
+import {
+  type Context,
+  type GuestToken,
+  hasSession,
+  rowsOf,
+  type State,
+  type Step,
+} from '../state/state.ts'
+import { isAdmitted, isEntitled, isOpen, tokenOf, verdict } from '../state/verdict.ts'
 import { warn, warnIfLate } from '../state/warnings.ts'
+import { combinedToken } from '../steps/combined.ts'
 import { findByPairing } from '../steps/lookup.ts'
-import { oweToken, sessionOf, write } from '../steps/write.ts'
+import { oweToken, write } from '../steps/write.ts'
 
 /** The token of a request that has no session, if there is one. A sign-out forgets it. */
 async function guestOf(context: Context, state: State): Promise<GuestToken | undefined> {
@@ -30,11 +38,10 @@ async function guestOf(context: Context, state: State): Promise<GuestToken | und
   }
 
   if (!pairing) return undefined
-  // A combined cookie with no owner holds the token itself. One that an ended session left behind
-  // gives the same token to every tab, with no cookie to set.
-  return pairing.owner
-    ? { token: await makeGuestToken(config.keyring, pairing.csrf), sole: false, resend: false }
-    : { token: pairing.csrf, sole: false, resend: true }
+  const combined = combinedToken(pairing)
+  if (combined) return combined
+  // A cookie that an ended session left behind gives every tab the same token, with none to set.
+  return { token: await makeGuestToken(config.keyring, pairing.csrf), sole: false, resend: false }
 }
 
 /** Whether the session lives, and its auth cookie only missed this page. A form's post may bring it. */
@@ -44,14 +51,12 @@ async function isOutOfReach(
   now: number,
 ): Promise<boolean> {
   if (context.incoming.cookies.has('auth')) return false
-  const { found, failure } = await findByPairing(context, pairing)
-  if (failure) throw failure
-  return found.some((record) => isLive(record, now))
+  return rowsOf(await findByPairing(context, pairing)).some((record) => isLive(record, now))
 }
 
 async function withGuest(context: Context, state: State): Promise<State> {
-  if (state.failure) throw state.failure
-  return state.session ? state : { ...state, guest: await guestOf(context, state) }
+  if (state.lookup.kind === 'failed') throw state.lookup.error
+  return hasSession(state) ? state : { ...state, guest: await guestOf(context, state) }
 }
 
 async function newGuest({ config }: Context, state: State, sole: boolean): Promise<Step<string>> {
@@ -81,8 +86,8 @@ export async function csrfValidate(
   given: unknown,
 ): Promise<boolean> {
   const { config, incoming } = context
-  if (state.failure) throw state.failure
-  if (state.bearer) return !refusalOf(state, config.now())
+  if (state.lookup.kind === 'failed') throw state.lookup.error
+  if (state.bearer) return isAdmitted(state, config.now())
   if (!given && incoming.isTrusted()) return true
   for (const token of given === undefined ? await incoming.tokens.all() : [given]) {
     if (typeof token === 'string' && (await isValid(context, state, token))) return true
@@ -93,7 +98,7 @@ export async function csrfValidate(
 
 async function isValid(context: Context, state: State, token: string): Promise<boolean> {
   const { config, incoming } = context
-  const { session } = state
+  const session = hasSession(state) ? state.lookup : undefined
   if (session && acceptsToken(session.record, token, config.now())) return true
 
   // A form from another tab, from before a sign-in, or from a page that could set no cookie.
@@ -117,21 +122,23 @@ export async function csrfRegenerate(
   const now = config.now()
   const { result } = verdict(before, config, now)
   if (before.bearer) return [before, undefined]
-  if (result === 0 && !before.session && !before.found.some((record) => isLive(record, now))) {
+  if (
+    result === 0 &&
+    !hasSession(before) &&
+    !rowsOf(before.lookup).some((record) => isLive(record, now))
+  ) {
     return newGuest(context, before, true)
   }
-  if (result !== 1) return [before, undefined]
+  if (!isOpen(before, config, now)) return [before, undefined]
 
   // Of parallel calls one writes and all give its token, so the order of responses cannot matter.
-  const old = sessionOf(before).record.csrf
+  const old = before.lookup.record.csrf
   const [state] = await write(context, before, now, (record) =>
-    record.csrf === old &&
-    isEntitled(sessionOf(before), record) &&
-    !lockOf(record, config.lock, now)
+    record.csrf === old && isEntitled(before.lookup, record) && !lockOf(record, config.lock, now)
       ? replaceToken(record, randomToken())
       : record,
   )
-  const session = sessionOf(state)
+  const session = state.lookup
   const { csrf } = session.record
   if (csrf === old || !isEntitled(session, session.record)) return [state, undefined]
   return [await oweToken(context, state), csrf]

@@ -4,10 +4,18 @@ import { keepVisibleTo } from '../rules/attributes.ts'
 import { attemptsLeft, isSameLock, lockOf, release, reserveAttempt } from '../rules/lock.ts'
 import type { Lock, SessionRecord } from '../rules/record.ts'
 import { confirm, supersede } from '../rules/rotation.ts'
-import { type Context, type State, type Step, withEvent } from '../state/state.ts'
+import {
+  type Context,
+  hasSession,
+  type Session,
+  SIGNED_OUT,
+  type State,
+  type Step,
+  withEvent,
+} from '../state/state.ts'
 import { lockKeyFor, stillWorks, verdict } from '../state/verdict.ts'
 import { needsResponse } from '../state/warnings.ts'
-import { oweKey, oweToken, replaceSession, reread, sessionOf, write } from '../steps/write.ts'
+import { oweKey, oweToken, replaceSession, reread, write } from '../steps/write.ts'
 
 export type ProofKind = 'unlock' | 'reauthenticate'
 
@@ -29,19 +37,20 @@ export async function beginProof(
   const { config } = context
   const now = config.now()
   const result = verdict(before, config, now)
-  if (result.result !== (kind === 'unlock' ? 2 : 1)) return [before, result]
+  if (!hasSession(before) || result.result !== (kind === 'unlock' ? 2 : 1)) return [before, result]
 
-  const session = sessionOf(before)
+  const session = before.lookup
   const lock = lockOf(session.record, config.lock, now)
   if (lock && now >= lock.until) return [before, signedOut('lock_expired')]
-  if (lock?.cookieId && !lockKeyFor(before, lock)) return [before, signedOut('lock_cookie_missing')]
+  if (lock?.cookieId && !lockKeyFor(session, lock))
+    return [before, signedOut('lock_cookie_missing')]
 
   const [state, reserved] = await write(context, before, now, (record) =>
     stillWorks(session, record) && isSameLock(lockOf(record, config.lock, now), lock)
       ? reserveAttempt(record, config.lock)
       : record,
   )
-  const { record } = sessionOf(state)
+  const { record } = state.lookup
   if (reserved) return [state, { kind, record, lock }]
   // The idle lock may have been in this request's old view of the row alone.
   const latest = verdict(state, config)
@@ -55,7 +64,8 @@ export async function endProof(
   attempt: Attempt,
   right: boolean,
 ): Promise<Step<AuthResult>> {
-  if (before.session?.record.id !== attempt.record.id) return [before, signedOut('revoked')]
+  if (!hasSession(before) || before.lookup.record.id !== attempt.record.id)
+    return [before, signedOut('revoked')]
   return (right ? accept : reject)(context, await reread(context, before), attempt)
 }
 
@@ -70,7 +80,7 @@ function refuse({ config }: Context, state: State, counted: SessionRecord): Step
 
 async function reject(
   context: Context,
-  before: State,
+  before: State<Session>,
   attempt: Attempt,
 ): Promise<Step<AuthResult>> {
   const { config, repository } = context
@@ -82,15 +92,15 @@ async function reject(
       ? { ...record, expiresAt: 0 }
       : record,
   )
-  if (!ended) return refuse(context, state, sessionOf(state).record)
+  if (!ended) return refuse(context, state, state.lookup.record)
   await repository.remove([attempt.record.id]).catch(config.report)
   const result = { ...signedOut('too_many_attempts'), attemptsLeft: 0 }
-  return [{ ...replaceSession(state, undefined), changed: state.changed }, result]
+  return [{ ...replaceSession(state, SIGNED_OUT), changed: state.changed }, result]
 }
 
 async function accept(
   context: Context,
-  before: State,
+  before: State<Session>,
   attempt: Attempt,
 ): Promise<Step<AuthResult>> {
   const { config } = context
@@ -99,7 +109,7 @@ async function accept(
   const now = config.now()
   if (lock && now >= lock.until) return [before, signedOut('lock_expired')]
 
-  const session = sessionOf(before)
+  const session = before.lookup
   let lifted = false
   const [written, won] = await write(context, before, now, (record) => {
     const current = lockOf(record, config.lock, now)
@@ -115,8 +125,8 @@ async function accept(
   })
   if (!won) return [written, verdict(written, config, now)]
 
-  const { record } = sessionOf(written)
-  let state: State = { ...oweKey(written), checked: 'active', changed: true }
+  const { record } = written.lookup
+  let state: State<Session> = { ...oweKey(written), checked: 'active', changed: true }
   if (!state.bearer) state = { ...state, owed: { ...state.owed, lock: null } }
   // Whoever changed the token meanwhile may have been the holder of a copy.
   if (session.csrf !== record.csrf) state = await oweToken(context, state)

@@ -18,9 +18,9 @@ function withValue(json: string, key: string, value: unknown): string {
 export function cookieSession(context: Context, keeper: StateKeeper): CookieSession {
   /** The values that this kind's cookie will hold, but for a flash that is left unread. */
   function draft(kind: 'data' | 'flash'): string {
-    const { bearer, edits, stored } = keeper.state
+    const { bearer, edits, cookieData } = keeper.state
     if (bearer) return ''
-    return edits[kind] ?? (kind === 'data' ? stored?.data.json : undefined) ?? ''
+    return edits[kind] ?? (kind === 'data' ? cookieData?.data.json : undefined) ?? ''
   }
 
   function write(kind: 'data' | 'flash', json: string): void {
@@ -44,7 +44,7 @@ export function cookieSession(context: Context, keeper: StateKeeper): CookieSess
 
   function readFlash(key: string): unknown {
     const state = keeper.state
-    const values = parseValues(state.bearer ? '' : (state.stored?.flash.json ?? ''))
+    const values = parseValues(state.bearer ? '' : (state.cookieData?.flash.json ?? ''))
     if (values.size > 0 && !state.edits.flashUsedUp) {
       warnIfLate(context, state, 'Reading a flash outside a page load')
       keeper.edit({ flashUsedUp: true })

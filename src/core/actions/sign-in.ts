@@ -12,9 +12,19 @@ import { type Contender, isInUse, overCap } from '../rules/cap.ts'
 import { begin, type Terms } from '../rules/lifetime.ts'
 import { tokensToKeep } from '../rules/pairing.ts'
 import { isLive, type SessionRecord } from '../rules/record.ts'
-import { type Context, type State, type Step, type Stored, withEvent } from '../state/state.ts'
+import {
+  admit,
+  type Context,
+  type CookieData,
+  hasSession,
+  type Session,
+  type State,
+  type Step,
+  UNPAIRED,
+  withEvent,
+} from '../state/state.ts'
 import { needsResponse, warn } from '../state/warnings.ts'
-import { NOTHING_STORED, openStored } from '../steps/cookie-data.ts'
+import { NO_COOKIE_DATA, openCookieData } from '../steps/cookie-data.ts'
 import { oweKey, oweToken, replaceSession, settle } from '../steps/write.ts'
 
 const MAX_USER_AGENT_LENGTH = 256
@@ -45,14 +55,15 @@ export async function signIn(
 ): Promise<Step<SignedIn | BearerSignedIn>> {
   const { config, repository, incoming } = context
   needsResponse(context, before, 'signIn')
-  const [key, owner, opened] = await Promise.all([
+  const settled = await settle(before)
+  const [key, owner, [opened, came]] = await Promise.all([
     newKey(),
     bearer ? '' : digest(newcomer.identity),
-    settle(before).then((settled) => (bearer ? settled : openStored(context, settled))),
+    bearer ? ([settled, NO_COOKIE_DATA] as const) : openCookieData(context, settled),
   ])
 
   const now = config.now()
-  const old = bearer || opened.bearer ? undefined : opened.session?.record
+  const old = !bearer && !opened.bearer && hasSession(opened) ? opened.lookup.record : undefined
   const isReturn = old?.identity === newcomer.identity && isLive(old, now)
   const record = begin(
     {
@@ -72,15 +83,8 @@ export async function signIn(
   const replaced = await idsHeld(context, opened, bearer)
   await repository.remove([...replaced, ...(await evictions(context, record, replaced))])
 
-  const session = {
-    record,
-    key,
-    shown: -1,
-    csrf: '',
-    pairingCookie: 'absent',
-    admittedAt: now,
-  } as const
-  const next: State = { ...replaceSession(opened, session), bearer, checked: 'active' }
+  const session = { ...admit(record, key, UNPAIRED, now), shown: -1 }
+  const next: State<Session> = { ...replaceSession(opened, session), bearer, checked: 'active' }
   const state = withEvent(oweKey(next), 'signIn', record)
   const result: SignedIn = { result: 1, code: 200, data: toSessionData(record) }
   if (bearer) {
@@ -89,7 +93,7 @@ export async function signIn(
   }
 
   if (incoming.cookies.isSecure('auth') && isInsecurePage(incoming)) warn(context, 'insecurePage')
-  const withData = passOnData(state, owner, record.remember)
+  const withData = passOnData(state, came, owner, record.remember)
   return [await oweToken(context, { ...withData, owed: { ...state.owed, lock: null } }), result]
 }
 
@@ -106,20 +110,24 @@ export async function idsHeld(
   state: State,
   bearer: boolean,
 ): Promise<string[]> {
-  const known = state.bearer === bearer && !state.failure
-  return (known ? state.found : await incoming.keys(bearer)).map(({ id }) => id)
+  const { lookup } = state
+  return (
+    state.bearer === bearer && 'found' in lookup ? lookup.found : await incoming.keys(bearer)
+  ).map(({ id }) => id)
 }
 
 /** Data stays across a sign-in, unless it is another identity's. */
-function passOnData(state: State, owner: string, remember: boolean): State {
-  const stored = { ...(state.stored as Stored), failure: undefined }
-  if (stored.owner && stored.owner !== owner) {
-    return { ...state, stored: { ...NOTHING_STORED, owner, remember }, edits: {} }
+function passOnData(
+  state: State<Session>,
+  came: CookieData,
+  owner: string,
+  remember: boolean,
+): State<Session> {
+  if (came.owner && came.owner !== owner) {
+    return { ...state, cookieData: { ...NO_COOKIE_DATA, owner, remember }, edits: {} }
   }
-  return {
-    ...state,
-    stored: { ...stored, owner, remember, data: { ...stored.data, resend: true } },
-  }
+  const data = { ...came.data, resend: true }
+  return { ...state, cookieData: { owner, remember, data, flash: came.flash } }
 }
 
 /** The rows that `maxSessions` ends, and expired ones, which must not slow the next sign-in. */

@@ -1,9 +1,10 @@
 import { isSameOrigin } from '../../lib/http/origin.ts'
 import type { SignOutResult } from '../api/results.ts'
 import { isLive } from '../rules/record.ts'
-import { type Context, type State, type Step, withEvent } from '../state/state.ts'
+import { type Context, SIGNED_OUT, type State, type Step, withEvent } from '../state/state.ts'
+import { verdict } from '../state/verdict.ts'
 import { refuseStep, warnIfLate } from '../state/warnings.ts'
-import { NOTHING_STORED } from '../steps/cookie-data.ts'
+import { NO_COOKIE_DATA } from '../steps/cookie-data.ts'
 import { replaceSession } from '../steps/write.ts'
 import { idsHeld } from './sign-in.ts'
 
@@ -14,14 +15,16 @@ export async function signOut(context: Context, before: State): Promise<Step<Sig
   warnIfLate(context, before, 'signOut')
   // The token only stands against other sites, and one of our own pages may have an old one.
   if (!before.bearer && !isSameOrigin(incoming)) {
-    if (before.failure) throw before.failure
-    if (before.refusal?.result === 3) return [before, { ...before.refusal }]
+    const result = verdict(before, config)
+    if (result.result === 3) return [before, result]
   }
 
   // Unusable rows go too: one that has expired here may be live by another instance's clock.
   const removed = await repository.remove(await idsHeld(context, before, before.bearer))
-  let state = replaceSession(before, undefined)
-  for (const record of before.session ? [before.session.record] : before.found) {
+  let state: State = replaceSession(before, SIGNED_OUT)
+  const { lookup } = before
+  const unusable = lookup.kind === 'none' ? lookup.found : []
+  for (const record of lookup.kind === 'session' ? [lookup.record] : unusable) {
     if (removed && isLive(record, config.now())) state = withEvent(state, 'signOut', record)
   }
   const next: State = state.bearer
@@ -29,7 +32,7 @@ export async function signOut(context: Context, before: State): Promise<Step<Sig
     : {
         ...state,
         owed: { auth: null, pairing: null, lock: null },
-        stored: NOTHING_STORED,
+        cookieData: NO_COOKIE_DATA,
         guest: undefined,
         edits: {},
       }

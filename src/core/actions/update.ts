@@ -6,8 +6,8 @@ import { lockOf } from '../rules/lock.ts'
 import { retireToken } from '../rules/pairing.ts'
 import { confirm, supersede } from '../rules/rotation.ts'
 import type { Context, State, Step } from '../state/state.ts'
-import { isEntitled, verdict } from '../state/verdict.ts'
-import { oweKey, oweToken, sessionOf, write } from '../steps/write.ts'
+import { isEntitled, isOpen, verdict } from '../state/verdict.ts'
+import { oweKey, oweToken, write } from '../steps/write.ts'
 
 export async function authUpdate(
   context: Context,
@@ -17,10 +17,9 @@ export async function authUpdate(
   const { config } = context
   const { rotation } = config
   const now = config.now()
-  const result = verdict(before, config, now)
-  if (result.result !== 1) return [before, result]
+  if (!isOpen(before, config, now)) return [before, verdict(before, config, now)]
 
-  const session = sessionOf(before)
+  const session = before.lookup
   const [written, won] = await write(context, before, now, (record) => {
     if (!isEntitled(session, record) || lockOf(record, config.lock, now)) return record
     const renewed = restart(confirm(record, session.shown, rotation, now), terms, now)

@@ -27,6 +27,7 @@ export class Incoming implements RequestHead {
   readonly #config: Config
   #request: Request | undefined
   #exempt: Promise<unknown> | undefined
+  #tokens: Promise<string[]> | undefined
 
   constructor(source: RequestHead, config: Config, formField?: FormField) {
     this.method = source.method
@@ -78,9 +79,16 @@ export class Incoming implements RequestHead {
     return this.#config.csrf.trustSameOrigin && this.headers.get('sec-fetch-site') === 'same-origin'
   }
 
-  async needsToken(): Promise<boolean> {
-    if (isSafeMethod(this.method) || this.bearerToken || this.isTrusted()) return false
-    return !(await this.#isExempt())
+  /**
+   * The CSRF tokens that its session must know one of, or `undefined` if none is needed. It may
+   * wait for the body, so no step awaits it first: finishing the response would wait as well.
+   */
+  async tokensToJudge(): Promise<string[] | undefined> {
+    if (isSafeMethod(this.method) || this.bearerToken || this.isTrusted()) return undefined
+    if ((await this.#isExempt()) || (await this.isForeign())) return undefined
+    if ((await this.keys(false)).length === 0) return undefined
+    this.#tokens ??= this.tokens.all()
+    return this.#tokens
   }
 
   /** What the browser wants the answer for (Fetch Metadata, and Sec-Purpose for a prefetch). */

@@ -1,7 +1,7 @@
 // Turns what `outgoing` decided into signed cookies and header values.
 
 import { type Cookie, EXPIRED, makeCookie } from '../../lib/http/cookies.ts'
-import { type HeaderChanges, noCaching } from '../../lib/http/response.ts'
+import { cacheRules, type HeaderChanges } from '../../lib/http/response.ts'
 import type { Config } from '../config/config.ts'
 import { seal } from '../formats/sealed.ts'
 import { COOKIE_KEY } from '../formats/session-key.ts'
@@ -38,8 +38,7 @@ export function headerChanges(
   { csrfToken, challenge, caching }: Outgoing,
   present: Headers,
 ): HeaderChanges {
-  const forbidden = caching === 'never' || (caching === 'private' && !present.has('cache-control'))
-  const headers = forbidden ? noCaching(present) : {}
+  const headers = cacheRules(caching, present)
   if (csrfToken) headers[config.csrf.name] = csrfToken
   if (challenge && !present.has('www-authenticate')) headers['www-authenticate'] = challenge
   return headers

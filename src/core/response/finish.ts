@@ -3,7 +3,8 @@ import type { ResponseChanges, ResponseHead } from '../../lib/http/response.ts'
 import { signBearer } from '../formats/session-key.ts'
 import type { Context, State, Step } from '../state/state.ts'
 import { canSetCookies } from '../state/warnings.ts'
-import { openCombinedFlash } from '../steps/cookie-data.ts'
+import { hasCombinedFlash } from '../steps/combined.ts'
+import { openCookieData } from '../steps/cookie-data.ts'
 import { settle } from '../steps/write.ts'
 import { headerChanges, signCookies } from './changes.ts'
 import { type Exchange, outgoing, usesUpFlash } from './outgoing.ts'
@@ -20,9 +21,7 @@ export async function finish(
   const exchange = exchangeOf(context, response, failed)
   let state = before.saving && !before.saving.deferred ? await settle(before) : before
   const now = config.now()
-  // Only a combined cookie holds a flash too, and that is never a current one.
-  const mayHaveFlash = incoming.cookies.has('flash') || state.session?.pairingCookie !== 'current'
-  const flashUsedUp = mayHaveFlash && usesUpFlash(exchange, state)
+  const flashUsedUp = usesUpFlash(exchange, state)
 
   if (!failed && canSetCookies(context, state)) {
     try {
@@ -30,12 +29,14 @@ export async function finish(
     } catch (error) {
       config.report(error)
     }
-    if (flashUsedUp && !state.stored && state.session?.pairingCookie !== 'current') {
-      state = await openCombinedFlash(context, state)
+    // While secrets change, data must be sealed anew even if no page reads it.
+    const mayBeOutdated = config.keyring.hasOlder && state.checked && !state.bearer
+    if (mayBeOutdated || (flashUsedUp && (await hasCombinedFlash(context, state)))) {
+      ;[state] = await openCookieData(context, state)
     }
   }
 
-  const foreign = Boolean(state.stored ?? state.guest) && (await incoming.isForeign())
+  const foreign = Boolean(state.cookieData ?? state.guest) && (await incoming.isForeign())
   const decided = outgoing(config, { ...exchange, foreign }, state, now)
   const cookies =
     state.sent ??
@@ -48,21 +49,6 @@ export async function finish(
     { ...state, edits, sent: cookies },
     { status: response.status, cookies, headers },
   ]
-}
-
-/**
- * A passed check and nothing more, which is most requests. All that `outgoing` would decide for it
- * is that the response is private, and going the whole way would make the check measurably slower.
- */
-export function isPlainCheck(context: Context, state: State, status: number): boolean {
-  return (
-    status < 400 &&
-    state.checked !== undefined &&
-    state.session?.pairingCookie === 'current' &&
-    !(state.saving || state.changed || state.stored || state.tokenUse || state.sent) &&
-    !context.incoming.cookies.has('flash') &&
-    !isRenewalDue(context, state, context.config.now())
-  )
 }
 
 function exchangeOf(

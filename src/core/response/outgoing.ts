@@ -1,4 +1,5 @@
 import { MAX_DURATION } from '../../lib/duration.ts'
+import type { Caching } from '../../lib/http/response.ts'
 import type { Config } from '../config/config.ts'
 import type { CookieRole } from '../config/cookie-specs.ts'
 import { dataFields, mergeValues } from '../formats/data-cookie.ts'
@@ -6,8 +7,8 @@ import { guestFields } from '../formats/guest-token.ts'
 import { pairingFields } from '../formats/pairing-cookie.ts'
 import type { Fields } from '../formats/sealed.ts'
 import type { SessionKey } from '../formats/session-key.ts'
-import type { State } from '../state/state.ts'
-import { refusalOf, tokenOf } from '../state/verdict.ts'
+import { hasSession, type State } from '../state/state.ts'
+import { isAdmitted, tokenOf } from '../state/verdict.ts'
 
 /** What matters here of the request and of the application's answer. */
 export interface Exchange {
@@ -39,8 +40,7 @@ export interface Outgoing {
   bearer: SessionKey | null | undefined
   csrfToken: string | undefined
   challenge: string | undefined
-  /** `private` yields to the application's own `Cache-Control`, and `never` does not. */
-  caching: 'any' | 'private' | 'never'
+  caching: Caching
 }
 
 /** Decides what leaves. It is pure: nothing is read, written or signed here. */
@@ -75,7 +75,7 @@ function isSignOut({ owed }: State, { role }: CookieChange): boolean {
   return owed.auth === null && role in owed
 }
 
-function credentialCookies({ owed, stored }: State): CookieChange[] {
+function credentialCookies({ owed, cookieData }: State): CookieChange[] {
   const changes: CookieChange[] = []
   for (const role of ['auth', 'lock'] as const) {
     const grant = owed[role]
@@ -86,7 +86,7 @@ function credentialCookies({ owed, stored }: State): CookieChange[] {
   const record = owed.pairing
   if (record === null) changes.push({ role: 'pairing' })
   if (record) {
-    const content = pairingFields(record, stored?.owner ?? '')
+    const content = pairingFields(record, cookieData?.owner ?? '')
     changes.push({
       role: 'pairing',
       content,
@@ -114,18 +114,22 @@ function dataCookies(
   state: State,
   now: number,
 ): CookieChange[] {
-  const { stored, edits, owed } = state
-  if (!stored)
+  const { cookieData, edits, owed } = state
+  if (!cookieData)
     return exchange.came('flash') && usesUpFlash(exchange, state) ? [{ role: 'flash' }] : []
 
-  const { owner, remember } = stored
+  const { owner, remember } = cookieData
   const usedUp = usesUpFlash(exchange, state)
   const json = {
-    data: edits.data ?? stored.data.json,
-    flash: mergeValues(config.cookies.flash, usedUp ? '' : stored.flash.json, edits.flash ?? ''),
+    data: edits.data ?? cookieData.data.json,
+    flash: mergeValues(
+      config.cookies.flash,
+      usedUp ? '' : cookieData.flash.json,
+      edits.flash ?? '',
+    ),
   }
   return (['data', 'flash'] as const).flatMap((role): CookieChange[] => {
-    const came = stored[role]
+    const came = cookieData[role]
     // What a combined cookie holds must move before that is overwritten, and be hidden until then.
     const moves = came.replaces !== '' && owed.pairing !== undefined
     const replaces = moves ? '' : came.replaces
@@ -139,9 +143,9 @@ function dataCookies(
 }
 
 function guestCookies(config: Config, state: State, now: number): CookieChange[] {
-  const { guest, session, tokenUse, owed } = state
+  const { guest, tokenUse, owed } = state
   if (!guest) return owed.pairing === null ? [{ role: 'guest' }] : []
-  if (session || !guest.resend || tokenUse !== 'sent') return []
+  if (hasSession(state) || !guest.resend || tokenUse !== 'sent') return []
   const content = guestFields({ ...guest, writtenAt: now })
   return [{ role: 'guest', content, expiresAt: now + config.sessionTime }]
 }
@@ -154,6 +158,6 @@ function challenge(
   now: number,
 ): string | undefined {
   if (!config.bearerPurpose || exchange.status !== 401) return undefined
-  const invalid = state.bearer && state.source && refusalOf(state, now)
+  const invalid = state.bearer && 'found' in state.lookup && !isAdmitted(state, now)
   return invalid ? 'Bearer error="invalid_token"' : 'Bearer'
 }

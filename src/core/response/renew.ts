@@ -1,8 +1,8 @@
 import { isLive, type SessionRecord } from '../rules/record.ts'
 import { getsNewest, isRotationDue, prepareHandover } from '../rules/rotation.ts'
-import type { Context, Session, State } from '../state/state.ts'
+import { type Context, hasSession, type Session, type State } from '../state/state.ts'
 import { isEntitled, lockKeyFor } from '../state/verdict.ts'
-import { oweKey, owePairing, reread, sessionOf, settle, write } from '../steps/write.ts'
+import { oweKey, owePairing, reread, settle, write } from '../steps/write.ts'
 
 /** A handler that takes longer may have been overtaken by another request's new token. */
 const SLOW_HANDLER_MS = 1000
@@ -15,8 +15,9 @@ function needsKey({ config }: Context, { key, record }: Session, now: number): b
   )
 }
 
-export function isRenewalDue(context: Context, { session, checked }: State, now: number): boolean {
-  if (!session || !checked) return false
+export function isRenewalDue(context: Context, state: State, now: number): state is State<Session> {
+  if (!hasSession(state) || !state.checked) return false
+  const session = state.lookup
   const due = session.pairingCookie === 'outdated' || needsKey(context, session, now)
   return due && isEntitled(session, session.record)
 }
@@ -26,9 +27,9 @@ export function isRenewalDue(context: Context, { session, checked }: State, now:
  * response leaves and against the row as it is then, so a slow handler cannot put back a cookie
  * that was replaced or signed out while it ran.
  */
-export async function renew(context: Context, before: State, now: number): Promise<State> {
+export async function renew(context: Context, before: State<Session>, now: number): Promise<State> {
   let state = await settle(before)
-  const session = sessionOf(state)
+  const session = state.lookup
   const { generation, outdated } = session.key
   const entitled = (record: SessionRecord): boolean =>
     isLive(record, now) && getsNewest(record, generation, now)
@@ -43,11 +44,11 @@ export async function renew(context: Context, before: State, now: number): Promi
   if (decide(session.record) === session.record && !justRead) state = await reread(context, state)
   ;[state] = await write(context, state, now, decide)
 
-  const { record, ended } = sessionOf(state)
+  const { record, ended } = state.lookup
   if (ended || !entitled(record)) return state
   if (outdated || record.generation !== generation) state = oweKey(state)
   if (session.pairingCookie === 'outdated') state = await owePairing(context, state)
-  const key = lockKeyFor(state, record.lock)
+  const key = lockKeyFor(session, record.lock)
   if (!key?.outdated || !record.lock) return state
   const lock = { key, expiresAt: record.lock.until, remember: record.remember }
   return { ...state, owed: { ...state.owed, lock } }

@@ -30,14 +30,6 @@ export class StateKeeper {
     return this.#state
   }
 
-  /** Ends a request that has no cookie to send, unless a step is under way. */
-  closeIfIdle(): boolean {
-    if (this.#busy) return false
-    this.closed = true
-    this.#state = { ...this.#state, sent: [] }
-    return true
-  }
-
   /** For the methods of `session()`, which cannot wait for their turn. */
   edit(edits: Edits): void {
     this.#state = { ...this.#state, edits: { ...this.#state.edits, ...edits } }

@@ -1,5 +1,5 @@
 import type { Cookie } from '../../lib/http/cookies.ts'
-import type { CsrfFailed, SignedOut } from '../api/results.ts'
+import { type CsrfFailed, type SignedOut, signedOut } from '../api/results.ts'
 import type { Config } from '../config/config.ts'
 import type { SessionKey } from '../formats/session-key.ts'
 import type { Outcome, Repository } from '../repository/repository.ts'
@@ -15,24 +15,56 @@ export interface Context {
   readonly waitUntil: ((work: Promise<unknown>) => void) | undefined
 }
 
+/** How a request showed the other half of its key. */
+export interface Pairing {
+  /** The CSRF token that it paired with. */
+  readonly csrf: string
+  readonly pairingCookie: 'current' | 'outdated' | 'absent'
+}
+
+/** A bearer token needs no other half, and a new session has not sent its own yet. */
+export const UNPAIRED: Pairing = { csrf: '', pairingCookie: 'absent' }
+
 /** A session that the request has shown a right to: by both cookies, or by a bearer token. */
-export interface Session {
+export interface Session extends Pairing {
+  readonly kind: 'session'
+  /** The row as this request last knew it. */
   readonly record: SessionRecord
+  /** The row as the lookup found it. */
+  readonly asFound: SessionRecord
+  /** Every row that the request's keys name, usable or not. */
+  readonly found: readonly SessionRecord[]
+  /** It came from a cache, or was read before the request had shown its CSRF token. */
+  readonly provisional: boolean
+  readonly lockKeys: readonly SessionKey[]
   /** The key that the visitor will hold once the response arrives. */
   readonly key: SessionKey
   /** The generation that the request came with, or -1 after `signIn`. */
   readonly shown: number
-  /** The CSRF token that it paired with. */
-  readonly csrf: string
-  readonly pairingCookie: 'current' | 'outdated' | 'absent'
+
   /** When the key was judged. Its grace does not run out in the middle of a request. */
   readonly admittedAt: number
   /** The row has since been found gone. */
   readonly ended?: boolean
 }
 
+/** The request's credentials, if it has any, give it no session. */
+export interface NoSession {
+  readonly kind: 'none'
+  readonly refusal: SignedOut | CsrfFailed
+  readonly found: readonly SessionRecord[]
+}
+
+/** The lookup is not tried again, and a step that needs it throws `error`. */
+export interface FailedLookup {
+  readonly kind: 'failed'
+  readonly error: unknown
+}
+
+export type Lookup = { readonly kind: 'pending' } | FailedLookup | NoSession | Session
+
 /** What the data cookie or the flash cookie brought for this visitor. */
-export interface StoredValues {
+export interface CookieValues {
   readonly json: string
   /** It must be sent again, even with the same values. */
   readonly resend: boolean
@@ -41,13 +73,13 @@ export interface StoredValues {
 }
 
 /** The visitor's data and flash as they came, and whose they are. */
-export interface Stored {
+export interface CookieData {
   readonly owner: string
   readonly remember: boolean
-  readonly data: StoredValues
-  readonly flash: StoredValues
+  readonly data: CookieValues
+  readonly flash: CookieValues
   /** Only the row could have told whose they are, and it could not be read. */
-  readonly failure?: unknown
+  readonly unknown?: FailedLookup
 }
 
 /** What the application has done through `session()`. */
@@ -81,20 +113,13 @@ export interface Owed {
 export type SessionEvent = readonly [name: keyof Config['callbacks'], record: SessionRecord]
 
 /** All that is known of one request. A step never changes a state: it gives the next one. */
-export interface State {
+export interface State<Found extends Lookup = Lookup> {
   /** The session travels in a bearer token, not in cookies. */
   readonly bearer: boolean
 
-  /** Where the next five fields come from. Unset until the lookup. */
-  readonly source: 'store' | 'cache' | undefined
-  readonly session: Session | undefined
-  readonly refusal: SignedOut | CsrfFailed | undefined
-  /** The lookup failed. It is not tried again, and a step that needs it throws this. */
-  readonly failure: unknown
-  /** Every row that the request's keys name, usable or not. */
-  readonly found: readonly SessionRecord[]
-  readonly lockKeys: readonly SessionKey[]
-
+  readonly lookup: Found
+  /** A check found that the request may be forged, whatever its session. */
+  readonly forged: CsrfFailed | undefined
   /** A check has passed, locked or not; `active` if one counted as activity. */
   readonly checked: 'passive' | 'active' | undefined
   /** The write that follows from a check. It runs beside the handler, and never rejects. */
@@ -103,7 +128,7 @@ export interface State {
     | undefined
 
   /** Unset until a step needs them. */
-  readonly stored: Stored | undefined
+  readonly cookieData: CookieData | undefined
   readonly guest: GuestToken | undefined
   readonly edits: Edits
   /** The application has called `session()`. */
@@ -116,29 +141,28 @@ export interface State {
   readonly changed: boolean
   /** Callbacks that are still to run. */
   readonly events: readonly SessionEvent[]
-  /** A step failed because the store did. */
+  /** The store has failed this request, and no sign-in or sign-out has succeeded since. */
   readonly outage: unknown
   /** The headers have left, with these cookies. */
   readonly sent: Cookie[] | undefined
 }
 
 /** The next state, and what the method gives its caller. */
-export type Step<Value> = readonly [state: State, value: Value]
+export type Step<Value, Found extends Lookup = Lookup> = readonly [
+  state: State<Found>,
+  value: Value,
+]
 
 export type Action<Value> = (context: Context, state: State) => Promise<Step<Value>>
 
 export function firstState({ bearerToken }: Incoming): State {
   return {
     bearer: Boolean(bearerToken),
-    source: undefined,
-    session: undefined,
-    refusal: undefined,
-    failure: undefined,
-    found: [],
-    lockKeys: [],
+    lookup: { kind: 'pending' },
+    forged: undefined,
     checked: undefined,
     saving: undefined,
-    stored: undefined,
+    cookieData: undefined,
     guest: undefined,
     edits: {},
     dataUsed: false,
@@ -151,6 +175,50 @@ export function firstState({ bearerToken }: Incoming): State {
   }
 }
 
-export function withEvent(state: State, ...event: SessionEvent): State {
+export function hasSession(state: State): state is State<Session> {
+  return state.lookup.kind === 'session'
+}
+
+/** The rows that the request's keys name. It throws if the lookup failed. */
+export function rowsOf(lookup: Lookup): readonly SessionRecord[] {
+  if (lookup.kind === 'failed') throw lookup.error
+  return lookup.kind === 'pending' ? [] : lookup.found
+}
+
+export function noSession(
+  refusal: NoSession['refusal'],
+  found: NoSession['found'] = [],
+): NoSession {
+  return { kind: 'none', refusal, found }
+}
+
+export const SIGNED_OUT: NoSession = noSession(signedOut('no_session'))
+
+/** The session of a key that has just been judged good. */
+export function admit(
+  record: SessionRecord,
+  key: SessionKey,
+  { csrf, pairingCookie }: Pairing,
+  now: number,
+): Session {
+  return {
+    kind: 'session',
+    record,
+    asFound: record,
+    found: [record],
+    provisional: false,
+    lockKeys: [],
+    key,
+    shown: key.generation,
+    csrf,
+    pairingCookie,
+    admittedAt: now,
+  }
+}
+
+export function withEvent<Found extends Lookup>(
+  state: State<Found>,
+  ...event: SessionEvent
+): State<Found> {
   return { ...state, events: [...state.events, event] }
 }

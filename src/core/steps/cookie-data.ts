@@ -1,10 +1,11 @@
 import { digest } from '../../lib/crypto/primitives.ts'
-import { type DataCookie, MARK_LENGTH, mergeValues, readData } from '../formats/data-cookie.ts'
+import { type DataCookie, mergeValues, readData } from '../formats/data-cookie.ts'
 import { type PairingCookie, readPairing } from '../formats/pairing-cookie.ts'
 import type { Opened } from '../request/cookies.ts'
 import { isRefreshDue } from '../rules/lifetime.ts'
 import { isLive } from '../rules/record.ts'
-import type { Context, State, Stored, StoredValues } from '../state/state.ts'
+import type { Context, CookieData, CookieValues, Lookup, State, Step } from '../state/state.ts'
+import { combinedValues } from './combined.ts'
 import { findByPairing, lookUp } from './lookup.ts'
 
 /** Whose data a request may read. */
@@ -17,19 +18,21 @@ interface Reader {
   now: number
 }
 
-/** What the database said, if it was asked. */
-type Rows = Partial<Pick<State, 'session' | 'found' | 'failure'>>
-
 /** Empty, and with any cookie that came to be taken away. */
-const CLEARED: StoredValues = { json: '', resend: true, replaces: '' }
-export const NOTHING_STORED: Stored = { owner: '', remember: true, data: CLEARED, flash: CLEARED }
+const CLEARED: CookieValues = { json: '', resend: true, replaces: '' }
+export const NO_COOKIE_DATA: CookieData = {
+  owner: '',
+  remember: true,
+  data: CLEARED,
+  flash: CLEARED,
+}
 
 /**
  * Opens the data and the flash. It takes the lookup only where the cookies cannot tell whose they
  * are, or whether they have lapsed.
  */
-export async function openStored(context: Context, before: State): Promise<State> {
-  if (before.stored) return before
+export async function openCookieData(context: Context, before: State): Promise<Step<CookieData>> {
+  if (before.cookieData) return [before, before.cookieData]
   const { config, incoming } = context
   const [keys, pairings, data, flash] = await Promise.all([
     // With a bearer token, the lookup is not of the browser's session.
@@ -46,19 +49,21 @@ export async function openStored(context: Context, before: State): Promise<State
     own && [...data, ...flash].every(({ writtenAt }) => now < writtenAt + (own.sessionTime ?? 0))
 
   let state = before
-  let rows: Rows = {}
-  if (!certain && keys.length > 0) rows = state = await lookUp(context, before)
-  else if (!certain) rows = await findByPairing(context, own)
+  let rows: Lookup = { kind: 'pending' }
+  if (!certain && keys.length > 0) {
+    state = await lookUp(context, before, false)
+    rows = state.lookup
+  } else if (!certain) rows = await findByPairing(context, own)
 
   const reader = await readerOf(context, rows, own ?? pairings.find(({ owner }) => owner), now)
-  const stored: Stored = {
+  const cookieData: CookieData = {
     owner: reader.owner,
     remember: reader.remember,
-    failure: rows.failure,
+    unknown: rows.kind === 'failed' ? rows : undefined,
     data: await pick(context, reader, 'data', data, pairings),
     flash: await pick(context, reader, 'flash', flash, pairings),
   }
-  return { ...state, stored }
+  return [{ ...state, cookieData }, cookieData]
 }
 
 /**
@@ -67,25 +72,20 @@ export async function openStored(context: Context, before: State): Promise<State
  */
 async function readerOf(
   { config }: Context,
-  { session, found = [] }: Rows,
+  rows: Lookup,
   pairing: PairingCookie | undefined,
   now: number,
 ): Promise<Reader> {
-  const live = session ? [session.record] : found.filter((record) => isLive(record, now))
+  const others = rows.kind === 'none' ? rows.found.filter((record) => isLive(record, now)) : []
+  const live = rows.kind === 'session' ? [rows.record] : others
   const owners = await Promise.all(
     live.map(({ id, identity }) => (pairing?.sessionId === id ? pairing.owner : digest(identity))),
   )
   const claim = owners.every((owner) => owner === pairing?.owner) ? pairing : undefined
-  const owner = (session ? owners[0] : claim?.owner) ?? ''
+  const owner = (rows.kind === 'session' ? owners[0] : claim?.owner) ?? ''
   const record = owner ? live[0] : undefined
   const { remember = true, sessionTime = config.sessionTime } = record ?? claim ?? {}
   return { owner, remember, sessionTime, activeSince: record?.createdAt ?? now, now }
-}
-
-/** A flash in a combined cookie is used up by hiding it, which the request must first have read. */
-export async function openCombinedFlash(context: Context, state: State): Promise<State> {
-  const pairings = await context.incoming.cookies.open('pairing', readPairing)
-  return pairings.some(({ flash }) => flash) ? openStored(context, state) : state
 }
 
 /** What one identity wrote is for it alone, and lapses unless it stayed active. */
@@ -99,20 +99,18 @@ async function pick(
   kind: 'data' | 'flash',
   cookies: Opened<DataCookie>[],
   pairings: PairingCookie[],
-): Promise<StoredValues> {
+): Promise<CookieValues> {
   const { sessionTime, now } = reader
   const cookie = cookies.find(({ owner, writtenAt }) =>
     mayRead(reader, owner, writtenAt + sessionTime),
   )
-  const combined = pairings.find((old) => old[kind] && mayRead(reader, old.owner, old.expiresAt))
-
-  // The first release may have written to the combined cookie since this one took its place.
-  const replaces = combined ? (await digest(combined[kind])).slice(0, MARK_LENGTH) : ''
-  const news = combined && cookie?.replaces !== replaces ? combined[kind] : ''
-  const json = mergeValues(config.cookies[kind], cookie?.json ?? '', news)
+  const readable = pairings.filter(({ owner, expiresAt }) => mayRead(reader, owner, expiresAt))
+  const combined = await combinedValues(readable, kind, cookie)
+  const json = mergeValues(config.cookies[kind], cookie?.json ?? '', combined?.news ?? '')
 
   // With no row to note it, a signed-out visitor's activity is noted by sending the data again.
   const writtenAt = cookie?.writtenAt ?? (combined?.expiresAt ?? now) - sessionTime
   const slides = kind === 'data' && !reader.owner && isRefreshDue(writtenAt, sessionTime, now)
-  return { json, replaces, resend: Boolean(cookie?.outdated || (slides && (cookie || combined))) }
+  const resend = Boolean(cookie?.outdated || (slides && (cookie || combined)))
+  return { json, replaces: combined?.mark ?? '', resend }
 }

@@ -56,6 +56,11 @@ export class Keyring {
     this.#keys = secrets.map((secret) => new Key(secret)) as [Key, ...Key[]]
   }
 
+  /** Whether the secrets are being changed, so that what opens may be `outdated`. */
+  get hasOlder(): boolean {
+    return this.#keys.length > 1
+  }
+
   /** Imports the signing key, so that calls which then start together do not each import it. */
   async prepare(): Promise<void> {
     await this.#keys[0].hmac()

@@ -23,8 +23,12 @@ export const RETRY_LATER: Record<string, string> = { 'retry-after': '5', 'cache-
 /** Headers that a CDN or proxy obeys ahead of `Cache-Control`. */
 const CDN_CACHE_HEADER = /-cache-control$|^(?:surrogate-control|edge-control|x-accel-expires)$/
 
-/** What keeps a response with these headers out of every cache. */
-export function noCaching(present: Headers): HeaderChanges {
+/** `private` yields to the application's own `Cache-Control`, and `never` does not. */
+export type Caching = 'any' | 'private' | 'never'
+
+/** What keeps a response with these headers out of every cache, if it must stay out. */
+export function cacheRules(caching: Caching, present: Headers): HeaderChanges {
+  if (caching === 'any' || (caching === 'private' && present.has('cache-control'))) return {}
   const changes: HeaderChanges = { 'cache-control': NO_STORE }
   for (const name of present.keys()) if (CDN_CACHE_HEADER.test(name)) changes[name] = null
   return changes
@@ -32,8 +36,7 @@ export function noCaching(present: Headers): HeaderChanges {
 
 /** Keeps a personal response out of caches, unless the application chose otherwise. */
 export function privateByDefault(response: Response): Response {
-  if (response.headers.has('cache-control')) return response
-  return editInPlace(response, (headers) => changeHeaders(headers, noCaching(headers)))
+  return editInPlace(response, (headers) => changeHeaders(headers, cacheRules('private', headers)))
 }
 
 export function applyChanges(response: Response, changes: ResponseChanges): Response {
