@@ -1,7 +1,9 @@
 export { type AuthRoutesOptions, authRoutes } from './adapters/shared/auth-routes.ts'
 export { withAuth } from './adapters/shared/with-auth.ts'
+export type { AuthEvent } from './core/api/events.ts'
 export type {
   AuthOptions,
+  CookieCache,
   CookieOptions,
   CsrfOptions,
   SignInOptions,

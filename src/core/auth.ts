@@ -5,9 +5,11 @@ import type { AuthOptions } from './api/options.ts'
 import type { Sessions } from './api/sessions.ts'
 import type { Auth, OpenOptions, Visitor } from './api/visitor.ts'
 import { type Config, resolveConfig } from './config/config.ts'
+import { INTERNALS, type Internals } from './internals.ts'
 import { Repository } from './repository/repository.ts'
 import { Incoming } from './request/incoming.ts'
 import { createSessions } from './sessions.ts'
+import type { Carrier } from './state/state.ts'
 import { RequestVisitor } from './visitor.ts'
 
 const OPEN_KEYS = ['waitUntil', 'formField', 'readOnly', 'onResult']
@@ -30,6 +32,10 @@ class Instance implements Auth {
     return this.#config.store
   }
 
+  [INTERNALS](): Internals {
+    return { config: this.#config, repository: this.#repository }
+  }
+
   open(request: RequestHead, options: OpenOptions = {}): Visitor {
     demand(
       typeof request?.headers?.get === 'function' &&
@@ -46,7 +52,8 @@ class Instance implements Auth {
     optional(onResult, 'onResult', 'function')
     const config = this.#config
     const incoming = new Incoming(request, config, formField)
-    const context = { config, repository: this.#repository, incoming, readOnly, waitUntil }
+    const carrier = config.cookieCache as Carrier | undefined
+    const context = { config, repository: this.#repository, incoming, carrier, readOnly, waitUntil }
     return new RequestVisitor(this, context, onResult)
   }
 }

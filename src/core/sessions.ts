@@ -2,13 +2,15 @@ import { demand, knownKeys } from '../lib/validate.ts'
 import { toSessionData } from './api/results.ts'
 import type { Change, SessionInfo, Sessions } from './api/sessions.ts'
 import type { Config } from './config/config.ts'
-import { toAttributes, toIdentity } from './config/values.ts'
+import { type EventFacts, emit } from './config/events.ts'
+import { onceOwner, toAttributes, toIdentity, withRoom } from './config/values.ts'
 import { forget } from './repository/cache.ts'
 import { type Repository, unreadableRow } from './repository/repository.ts'
 import { replaceAttributes } from './rules/attributes.ts'
 import { lockOf } from './rules/lock.ts'
 import { isLive, type SessionRecord } from './rules/record.ts'
 
+const REVOKED: EventFacts = { type: 'ended', reason: 'revoked' }
 const MAX_LISTED = 1000
 /** For how long a slower clock, or a write that is on its way, may still extend an expired row. */
 const REVIVAL_MS = 60_000
@@ -20,8 +22,16 @@ export function isId(id: unknown): id is string {
 
 export function createSessions(
   repository: Repository,
-  { lock, now, report }: Pick<Config, 'lock' | 'now' | 'report'>,
+  config: Pick<Config, 'lock' | 'now' | 'report' | 'onEvent'>,
 ): Sessions {
+  const { lock, now, report } = config
+
+  /** Gives `count`, and tells `onEvent` unless nothing happened. */
+  async function tell(count: number, facts: EventFacts): Promise<number> {
+    if (count > 0) await emit(config, { ...facts, count })
+    return count
+  }
+
   const describe = (record: SessionRecord): SessionInfo => ({
     ...toSessionData(record),
     userAgent: record.userAgent,
@@ -50,7 +60,9 @@ export function createSessions(
       if (!isLive(record, now())) return { ...record, expiresAt: 0 }
       try {
         const attributes = toAttributes(await change(JSON.parse(record.attributes)))
-        return attributes === record.attributes ? record : replaceAttributes(record, attributes)
+        return attributes === record.attributes
+          ? record
+          : withRoom(replaceAttributes(record, attributes))
       } catch (error) {
         if (thrown.length === 0) thrown.push(error)
         return record
@@ -66,6 +78,7 @@ export function createSessions(
       if (!outcome.written) forget([record.id])
       else if (outcome.record?.expiresAt) count++
     }
+    await tell(count, { type: 'update', identity, ...(id && { id }) })
     if (thrown.length > 0) throw thrown[0]
     return count
   }
@@ -101,15 +114,24 @@ export function createSessions(
         'The second argument of revoke',
         'a session id; to end them all, use revokeAll',
       )
-      return isId(id) ? repository.remove([id], owner) : 0
+      const count = isId(id) ? await repository.remove([id], owner) : 0
+      return tell(count, { ...REVOKED, id, identity: owner })
     },
     async revokeAll(identity, options = {}) {
       knownKeys(options, 'the options of revokeAll', ['except'])
       const { except } = options
       demand(except === undefined || typeof except === 'string', 'except', 'a session id')
-      return repository.removeAll(toIdentity(identity), isId(except) ? except : undefined)
+      const owner = toIdentity(identity)
+      // First, as one that is taken meanwhile would start a session that is left standing.
+      const values = repository.removeAll(await onceOwner(owner))
+      await values.catch(() => {})
+      const count = await repository.removeAll(owner, isId(except) ? except : undefined)
+      await tell(count, { ...REVOKED, identity: owner })
+      await values
+      return count
     },
-    revokeEveryone: () => repository.removeExpired(Number.MAX_SAFE_INTEGER),
+    revokeEveryone: async () =>
+      tell(await repository.removeExpired(Number.MAX_SAFE_INTEGER), REVOKED),
     purge: async () => repository.removeExpired(now()),
   }
 }

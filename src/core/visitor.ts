@@ -1,4 +1,3 @@
-import { toMilliseconds } from '../lib/duration.ts'
 import { HakkefuinError, isOutage } from '../lib/errors.ts'
 import {
   applyChanges,
@@ -7,11 +6,12 @@ import {
   type ResponseHead,
   unavailable,
 } from '../lib/http/response.ts'
-import { demand, knownKeys, optional } from '../lib/validate.ts'
+import { demand } from '../lib/validate.ts'
 import { check, checkBeforeChange } from './actions/check.ts'
 import { csrf, csrfGet, csrfRegenerate, csrfValidate } from './actions/csrf.ts'
 import { lock } from './actions/lock.ts'
 import { beginProof, endProof, type ProofKind } from './actions/proof.ts'
+import { tellRefusal } from './actions/refusal.ts'
 import { cookieSession } from './actions/session-data.ts'
 import { readNewcomer, signIn } from './actions/sign-in.ts'
 import { signOut } from './actions/sign-out.ts'
@@ -29,7 +29,10 @@ import {
 } from './api/results.ts'
 import type { Identity } from './api/sessions.ts'
 import type { Auth, CheckOptions, OpenOptions, Verify, Visitor } from './api/visitor.ts'
+import { readCheckOptions } from './config/check-options.ts'
+import { emit } from './config/events.ts'
 import { readTerms } from './config/terms.ts'
+import { INTERNALS, type Internals } from './internals.ts'
 import { finish } from './response/finish.ts'
 import { StateKeeper } from './state/keeper.ts'
 import type { Action, Context, State } from './state/state.ts'
@@ -42,21 +45,13 @@ import { settle } from './steps/write.ts'
 /** A step that gives nothing but the next state. */
 type Advance = (context: Context, state: State) => Promise<State>
 
-const USUAL_CHECK = { passive: false, freshWithin: Number.POSITIVE_INFINITY }
-
-function readCheckOptions(options: CheckOptions): typeof USUAL_CHECK {
-  knownKeys(options, 'the options of hasAuth', ['passive', 'freshWithin'])
-  optional(options.passive, 'passive', 'boolean')
-  const freshWithin = toMilliseconds(options.freshWithin, 'freshWithin', USUAL_CHECK.freshWithin)
-  return { passive: options.passive ?? false, freshWithin }
-}
-
 /** Checks each method's arguments, and names the steps that it takes. */
 export class RequestVisitor implements Visitor {
   readonly auth: Auth
   readonly #context: Context
   readonly #keeper: StateKeeper
   readonly #onResult: OpenOptions['onResult']
+  #refused = false
 
   constructor(auth: Auth, context: Context, onResult: OpenOptions['onResult']) {
     this.auth = auth
@@ -65,11 +60,19 @@ export class RequestVisitor implements Visitor {
     this.#onResult = onResult
   }
 
+  [INTERNALS](): Internals {
+    const context = this.#context
+    const { config, repository } = context
+    return { config, repository, request: { context, keeper: this.#keeper } }
+  }
+
   async signIn(who: Identity, options: SignInOptions = {}): Promise<BearerSignedIn | CsrfFailed> {
     const newcomer = readNewcomer(this.#context.config, who, options)
     // A sign-in needs no credentials, so showing a bearer token, even a forged one, excuses nothing.
-    if (await this.#context.incoming.isFromAnotherOrigin()) return csrfFailed('cross_origin')
-    await this.#judge(async (context, state) => lookUp(context, await settle(state), true))
+    if (await this.#context.incoming.isFromAnotherOrigin()) {
+      return this.#tell(csrfFailed('cross_origin'))
+    }
+    await this.#advance(async (context, state) => lookUp(context, await settle(state), true))
     return this.#act((context, state) =>
       signIn(context, state, newcomer),
     ) as Promise<BearerSignedIn>
@@ -81,29 +84,32 @@ export class RequestVisitor implements Visitor {
   }
 
   async hasAuth(options?: CheckOptions): Promise<AuthResult> {
-    const { passive, freshWithin } = options === undefined ? USUAL_CHECK : readCheckOptions(options)
-    const { config } = this.#context
-    const state = await this.#judge((context, state) => check(context, state, !passive, false))
+    const { passive, freshWithin, final, token } = readCheckOptions(options)
+    const { config, incoming } = this.#context
+    if (token) incoming.show(token)
+    const state = await this.#judge((context, state) => check(context, state, !passive, final))
     const now = config.now()
     const result = verdict(state, config, now)
     this.#onResult?.(result)
     const stale = result.result === 1 && now - result.data.authenticatedAt >= freshWithin
-    return stale ? signedOut('not_fresh') : result
+    return this.#tell(stale ? signedOut('not_fresh') : result)
   }
 
   async authUpdate(options: UpdateOptions = {}): Promise<AuthResult> {
     const terms = readTerms(options, 'authUpdate')
-    return this.#change('authUpdate', (context, state) => authUpdate(context, state, terms))
+    return this.#tell(
+      await this.#change('authUpdate', (context, state) => authUpdate(context, state, terms)),
+    )
   }
 
   async signOut(): Promise<SignOutResult> {
     await this.#judge(checkBeforeChange)
-    return this.#act(signOut)
+    return this.#tell(await this.#act(signOut))
   }
 
   async lock(): Promise<AuthResult> {
     if (!this.#context.config.lock.enabled) return { result: 0, code: 400, reason: 'lock_disabled' }
-    return this.#change('lock', lock)
+    return this.#tell(await this.#change('lock', lock))
   }
 
   unlock(verify: Verify): Promise<AuthResult> {
@@ -131,8 +137,10 @@ export class RequestVisitor implements Visitor {
     return csrfValidate(this.#context, await this.#judge(lookUp), token)
   }
 
-  csrfRegenerate(): Promise<string | undefined> {
-    return this.#change('csrfRegenerate', csrfRegenerate)
+  async csrfRegenerate(): Promise<string | undefined> {
+    const token = await this.#change('csrfRegenerate', csrfRegenerate)
+    if (!token) await this.#tell(verdict(this.#keeper.state, this.#context.config))
+    return token
   }
 
   async session(): Promise<CookieSession> {
@@ -199,10 +207,25 @@ export class RequestVisitor implements Visitor {
       )
     }
     const attempt = await this.#change(kind, (context, state) => beginProof(context, state, kind))
-    if ('result' in attempt) return attempt
+    if ('result' in attempt) return this.#tell(attempt)
     // Between two steps, so that it can use the visitor.
-    const right = (await verify(attempt.record.identity)) === true
-    return this.#act((context, state) => endProof(context, state, attempt, right))
+    const { id, identity } = attempt.record
+    const right = (await verify(identity)) === true
+    const { config, incoming } = this.#context
+    if (!right) await emit(config, { type: 'wrongProof', id, identity }, incoming)
+    return this.#tell(await this.#act((context, state) => endProof(context, state, attempt, right)))
+  }
+
+  /** Gives `result`. `onEvent` hears of the first that refuses the request's credentials. */
+  async #tell<Given extends AuthResult | SignOutResult>(result: Given): Promise<Given> {
+    const given: AuthResult | SignOutResult = result
+    // A wrong proof has its own event, and no session is no credentials or the request's own doing.
+    const refuses = 'reason' in given && given.reason !== 'no_session' && !('attemptsLeft' in given)
+    if (refuses && !this.#refused && this.#context.config.onEvent) {
+      this.#refused = true
+      await tellRefusal(this.#context, this.#keeper.state, given)
+    }
+    return result
   }
 
   /** An action that follows the checks, and whose cookies the response must carry. */

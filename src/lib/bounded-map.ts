@@ -37,9 +37,10 @@ export class BoundedMap<Value> {
     this.#old.delete(key)
   }
 
-  clear(): void {
-    this.#young.clear()
-    this.#old.clear()
+  deleteWhere(matches: (value: Value) => boolean): void {
+    for (const half of [this.#young, this.#old]) {
+      for (const [key, value] of half) if (matches(value)) half.delete(key)
+    }
   }
 }
 

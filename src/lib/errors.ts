@@ -9,6 +9,7 @@ export type ErrorCode =
   | 'cookie_too_large'
   | 'response_sent'
   | 'store_unavailable'
+  | 'vault_timeout'
 
 /**
  * Thrown for misuse and for a store that fails. A bad request is never an error: it is a result.

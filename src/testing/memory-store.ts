@@ -1,5 +1,6 @@
 import type { SessionRow, Store } from '../stores/shared/contract.ts'
 import { inheritOptional } from '../stores/shared/optional.ts'
+import { TABLE } from '../stores/shared/table.ts'
 
 /**
  * A store that lives in one process and is gone with it: for tests, not for production.
@@ -22,6 +23,7 @@ export function memoryStore(): Store {
     drop(some.filter((row) => row.expiresAt <= now).slice(0, limit))
 
   return inheritOptional({
+    [TABLE]: String(Math.random()).slice(2),
     find: async (ids) => copies(named(ids)),
     list: async (identity) => copies(ownedBy(identity)),
     async listLive(identity, now, limit, cursor) {

@@ -29,7 +29,7 @@ const cookieData = (more) => ({
   flash: values(),
   ...more,
 })
-const checked = { lookup: admit(record, key, UNPAIRED, START), checked: 'active' }
+const checked = { lookup: admit({ record }, key, UNPAIRED, START), checked: 'active' }
 const signingIn = {
   ...checked,
   cookieData: cookieData(),

@@ -13,11 +13,11 @@ test('it stays within its budget, and keeps what is in use', () => {
   expect(keys.slice(0, -100).filter((key) => map.get(key))).toEqual([])
 })
 
-test('delete and clear reach both halves', () => {
+test('delete and deleteWhere reach both halves', () => {
   const map = new BoundedMap(4)
   for (const key of ['a', 'b', 'c']) map.set(key, key)
   map.delete('a')
   expect(map.get('a')).toBeUndefined()
-  map.clear()
+  map.deleteWhere(() => true)
   expect([map.get('b'), map.get('c')]).toEqual([undefined, undefined])
 })

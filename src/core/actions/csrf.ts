@@ -2,6 +2,7 @@ import { randomToken, safeEqual } from '../../lib/crypto/primitives.ts'
 import { isSafeMethod, isSameOrigin } from '../../lib/http/origin.ts'
 import { isGuestToken, makeGuestToken, readGuest } from '../formats/guest-token.ts'
 import { type PairingCookie, readPairing } from '../formats/pairing-cookie.ts'
+import { newestFirst } from '../request/cookies.ts'
 import { isRefreshDue } from '../rules/lifetime.ts'
 import { lockOf } from '../rules/lock.ts'
 import { acceptsToken, replaceToken } from '../rules/pairing.ts'
@@ -26,7 +27,7 @@ async function guestOf(context: Context, state: State): Promise<GuestToken | und
   if (state.guest || state.bearer || state.owed.pairing === null) return state.guest
   const now = config.now()
   const cookies = await incoming.cookies.open('guest', readGuest)
-  const cookie = cookies.find(({ writtenAt }) => now < writtenAt + config.sessionTime)
+  const cookie = newestFirst(cookies).find(({ writtenAt }) => now < writtenAt + config.sessionTime)
   const pairings = await incoming.cookies.open('pairing', readPairing)
   const pairing = pairings.find(({ expiresAt }) => now < expiresAt)
   if (pairing && !cookie?.sole && (await isOutOfReach(context, pairing, now))) {

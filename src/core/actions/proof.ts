@@ -11,6 +11,7 @@ import {
   SIGNED_OUT,
   type State,
   type Step,
+  withEnded,
   withEvent,
 } from '../state/state.ts'
 import { lockKeyFor, stillWorks, verdict } from '../state/verdict.ts'
@@ -95,7 +96,8 @@ async function reject(
   if (!ended) return refuse(context, state, state.lookup.record)
   await repository.remove([attempt.record.id]).catch(config.report)
   const result = { ...signedOut('too_many_attempts'), attemptsLeft: 0 }
-  return [{ ...replaceSession(state, SIGNED_OUT), changed: state.changed }, result]
+  const gone = { ...replaceSession(state, SIGNED_OUT), changed: state.changed }
+  return [withEnded(gone, 'too_many_attempts', attempt.record), result]
 }
 
 async function accept(
@@ -130,6 +132,6 @@ async function accept(
   if (!state.bearer) state = { ...state, owed: { ...state.owed, lock: null } }
   // Whoever changed the token meanwhile may have been the holder of a copy.
   if (session.csrf !== record.csrf) state = await oweToken(context, state)
-  if (lifted) state = withEvent(state, 'unlock', record)
+  if (lifted || !lock) state = withEvent(state, kind, record)
   return [state, verdict(state, config, now)]
 }

@@ -8,6 +8,7 @@ import type { Config } from '../config/config.ts'
 import { readTerms } from '../config/terms.ts'
 import { toIdentity } from '../config/values.ts'
 import { newKey, signBearer } from '../formats/session-key.ts'
+import type { Listed } from '../repository/repository.ts'
 import { type Contender, isInUse, overCap } from '../rules/cap.ts'
 import { begin, type Terms } from '../rules/lifetime.ts'
 import { tokensToKeep } from '../rules/pairing.ts'
@@ -17,10 +18,12 @@ import {
   type Context,
   type CookieData,
   hasSession,
+  liveRows,
   type Session,
   type State,
   type Step,
   UNPAIRED,
+  withEnded,
   withEvent,
 } from '../state/state.ts'
 import { needsResponse, warn } from '../state/warnings.ts'
@@ -34,24 +37,35 @@ export interface Newcomer extends Terms {
   identity: string
   remember: boolean
   bearer: boolean
+  authenticatedAt: number
 }
 
 export function readNewcomer(config: Config, who: Identity, options: SignInOptions): Newcomer {
   const identity = toIdentity(who)
-  const terms = readTerms(options, 'signIn', ['remember', 'bearer'])
-  const { remember = true, bearer = false } = options
+  const terms = readTerms(options, 'signIn', ['remember', 'bearer', 'authenticatedAt'])
+  const { remember = true, bearer = false, authenticatedAt = Number.MAX_SAFE_INTEGER } = options
+  demand(Number.isFinite(authenticatedAt), 'authenticatedAt', 'epoch milliseconds')
   optional(remember, 'remember', 'boolean')
   optional(bearer, 'bearer', 'boolean')
   demand(!bearer || config.bearerPurpose, 'bearer', 'true in createAuth before signIn can use it')
   const { cookieTime, sessionTime } = config
-  return { cookieTime, sessionTime, attributes: '{}', ...terms, identity, remember, bearer }
+  return {
+    cookieTime,
+    sessionTime,
+    attributes: '{}',
+    ...terms,
+    identity,
+    remember,
+    bearer,
+    authenticatedAt: Math.floor(authenticatedAt),
+  }
 }
 
 /** Follows the lookup. If that failed, signing in is the way out, and goes ahead. */
 export async function signIn(
   context: Context,
   before: State,
-  { bearer, ...newcomer }: Newcomer,
+  { bearer, authenticatedAt, ...newcomer }: Newcomer,
 ): Promise<Step<SignedIn | BearerSignedIn>> {
   const { config, repository, incoming } = context
   needsResponse(context, before, 'signIn')
@@ -76,15 +90,23 @@ export async function signIn(
       seen: config.maxSessions ? -1 : 0,
     },
     now,
+    authenticatedAt,
   )
 
   // The new row goes first, so that a failure leaves the visitor with the session they had.
   await repository.insert(record)
   const replaced = await idsHeld(context, opened, bearer)
-  await repository.remove([...replaced, ...(await evictions(context, record, replaced))])
+  const evicted = await evictions(context, record, replaced)
+  let told = opened
+  if (await repository.remove([...replaced, ...evicted.map(({ id }) => id)])) {
+    for (const ended of liveRows(opened, now)) {
+      if (replaced.includes(ended.id)) told = withEnded(told, 'replaced', ended)
+    }
+    for (const { record } of evicted) if (record) told = withEnded(told, 'evicted', record)
+  }
 
-  const session = { ...admit(record, key, UNPAIRED, now), shown: -1 }
-  const next: State<Session> = { ...replaceSession(opened, session), bearer, checked: 'active' }
+  const session = { ...admit({ record, readAt: now }, key, UNPAIRED, now), shown: -1 }
+  const next: State<Session> = { ...replaceSession(told, session), bearer, checked: 'active' }
   const state = withEvent(oweKey(next), 'signIn', record)
   const result: SignedIn = { result: 1, code: 200, data: toSessionData(record) }
   if (bearer) {
@@ -135,14 +157,15 @@ async function evictions(
   { config, repository }: Context,
   { identity }: SessionRecord,
   replaced: string[],
-): Promise<string[]> {
+): Promise<Listed[]> {
   if (!config.maxSessions) return []
   const sweep = repository.removeExpiredOf(identity).catch(config.report)
-  const expired: string[] = []
-  const contenders: Contender[] = []
-  for await (const { id, live, record } of repository.list(identity)) {
-    if (!live) expired.push(id)
-    else if (!replaced.includes(id)) contenders.push({ id, inUse: !!record && isInUse(record) })
+  const expired: Listed[] = []
+  const contenders: (Contender & Listed)[] = []
+  for await (const row of repository.list(identity)) {
+    const { id, live, record } = row
+    if (!live) expired.push(row)
+    else if (!replaced.includes(id)) contenders.push({ ...row, inUse: !!record && isInUse(record) })
   }
   await sweep
   return [...overCap(contenders, config.maxSessions), ...expired]

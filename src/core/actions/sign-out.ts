@@ -1,7 +1,14 @@
 import { isSameOrigin } from '../../lib/http/origin.ts'
 import type { SignOutResult } from '../api/results.ts'
-import { isLive } from '../rules/record.ts'
-import { type Context, SIGNED_OUT, type State, type Step, withEvent } from '../state/state.ts'
+
+import {
+  type Context,
+  liveRows,
+  SIGNED_OUT,
+  type State,
+  type Step,
+  withEvent,
+} from '../state/state.ts'
 import { verdict } from '../state/verdict.ts'
 import { refuseStep, warnIfLate } from '../state/warnings.ts'
 import { NO_COOKIE_DATA } from '../steps/cookie-data.ts'
@@ -22,10 +29,8 @@ export async function signOut(context: Context, before: State): Promise<Step<Sig
   // Unusable rows go too: one that has expired here may be live by another instance's clock.
   const removed = await repository.remove(await idsHeld(context, before, before.bearer))
   let state: State = replaceSession(before, SIGNED_OUT)
-  const { lookup } = before
-  const unusable = lookup.kind === 'none' ? lookup.found : []
-  for (const record of lookup.kind === 'session' ? [lookup.record] : unusable) {
-    if (removed && isLive(record, config.now())) state = withEvent(state, 'signOut', record)
+  for (const record of removed ? liveRows(before, config.now()) : []) {
+    state = withEvent(state, 'signOut', record)
   }
   const next: State = state.bearer
     ? { ...state, owed: { ...state.owed, bearer: null } }

@@ -1,11 +1,12 @@
 import { randomToken } from '../../lib/crypto/primitives.ts'
 import type { AuthResult } from '../api/results.ts'
+import { withRoom } from '../config/values.ts'
 import { markChanges } from '../rules/attributes.ts'
 import { restart, type Terms } from '../rules/lifetime.ts'
 import { lockOf } from '../rules/lock.ts'
 import { retireToken } from '../rules/pairing.ts'
 import { confirm, supersede } from '../rules/rotation.ts'
-import type { Context, State, Step } from '../state/state.ts'
+import { type Context, type State, type Step, withEvent } from '../state/state.ts'
 import { isEntitled, isOpen, verdict } from '../state/verdict.ts'
 import { oweKey, oweToken, write } from '../steps/write.ts'
 
@@ -24,8 +25,9 @@ export async function authUpdate(
     if (!isEntitled(session, record) || lockOf(record, config.lock, now)) return record
     const renewed = restart(confirm(record, session.shown, rotation, now), terms, now)
     const retokened = retireToken(renewed, randomToken(), rotation, now)
-    return markChanges(record, supersede(retokened, 'update', rotation, now))
+    return withRoom(markChanges(record, supersede(retokened, 'update', rotation, now)))
   })
-  const state = won ? await oweToken(context, oweKey(written)) : written
+  if (!won) return [written, verdict(written, config, now)]
+  const state = withEvent(await oweToken(context, oweKey(written)), 'update', written.lookup.record)
   return [state, verdict(state, config, now)]
 }

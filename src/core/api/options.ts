@@ -1,5 +1,6 @@
 import type { Duration } from '../../lib/duration.ts'
 import type { Store } from '../../stores/shared/contract.ts'
+import type { AuthEvent } from './events.ts'
 import type { NewAttributes } from './register.ts'
 import type { SessionData } from './results.ts'
 
@@ -36,6 +37,11 @@ export interface CsrfOptions {
 /** Runs once its write has succeeded, and is awaited. If it throws, that goes to `onError`. */
 export type Callback = (session: SessionData, request: Request) => unknown
 
+/** What `cookieCache` from `hakkefuin/cookie-cache` gives. */
+export interface CookieCache {
+  readonly time: Duration
+}
+
 /** Options of `createAuth`. */
 export interface AuthOptions {
   /** Each of 32 characters or more. The first signs, and all verify. */
@@ -67,9 +73,11 @@ export interface AuthOptions {
    * Lets safe requests skip the database for this long. A revocation or lock made by another
    * isolate can then take as long to be seen. @defaultValue `false`
    */
-  cache?: Duration | false
+  cache?: Duration | false | CookieCache
   /** `reuse` runs when an old cookie shows that a session was copied, and the session has ended. */
   callbacks?: Partial<Record<'signIn' | 'signOut' | 'lock' | 'unlock' | 'reuse', Callback>>
+  /** Hears what happens to sessions, for an audit log or metrics. It runs as the callbacks do. */
+  onEvent?: (event: AuthEvent) => unknown
   /** How long to wait for one store call. @defaultValue `'5s'` */
   storeTimeout?: Duration
   /** Hears of outages, callbacks that threw and set-ups that cannot work. @defaultValue `console.error` */
@@ -78,16 +86,24 @@ export interface AuthOptions {
   now?: () => number
 }
 
-/** Options of `authUpdate`. Whatever is left out stays as the session has it. */
+/** Options of `authUpdate`. An option that is left out stays as the session has it. */
 export interface UpdateOptions {
   cookieTime?: Duration
   sessionTime?: Duration
-  /** Up to 4 KiB of JSON, kept in the row and given back by every check. */
+  /**
+   * Up to 4 KiB of JSON, which **replaces all the attributes**. Results and the JSON routes show
+   * them to the page, so keep a provider's tokens in `hakkefuin/vault`.
+   */
   attributes?: NewAttributes
 }
 
 /** Options of `signIn`. */
 export interface SignInOptions extends UpdateOptions {
+  /**
+   * When the proof was really given, in epoch milliseconds: a provider's `auth_time * 1000`.
+   * `freshWithin` goes by it. @defaultValue now
+   */
+  authenticatedAt?: number
   /** With `false`, the cookies go when the browser closes. @defaultValue `true` */
   remember?: boolean
   /** Sets no cookie, and gives a bearer token instead. It needs `bearer: true` in `createAuth`. */

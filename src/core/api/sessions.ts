@@ -38,7 +38,7 @@ export interface Sessions {
   update(identity: Identity, change: Change, options?: { id?: string }): Promise<number>
   /** Ends one session if it is this identity's, and gives 1 or 0. */
   revoke(identity: Identity, id: string): Promise<number>
-  /** Ends an identity's sessions, and gives how many. */
+  /** Ends an identity's sessions, and gives how many. Its single-use values end too. */
   revokeAll(identity: Identity, options?: { except?: string }): Promise<number>
   /** Ends every session, and gives how many. */
   revokeEveryone(): Promise<number>

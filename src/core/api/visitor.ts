@@ -61,6 +61,13 @@ export interface CheckOptions {
   passive?: boolean
   /** Gives 0, `not_fresh`, unless the visitor signed in or reauthenticated this recently. */
   freshWithin?: Duration
+  /** With `false`, asks the database whatever the `cache` option says. `freshWithin` implies it. */
+  cache?: boolean
+  /**
+   * The CSRF token, where the framework hands you a form's fields itself. It takes the place of the
+   * request's own, for this check and all that follow. `undefined`, `null` and `''` are no token.
+   */
+  token?: unknown
 }
 
 /** Asks the visitor to prove who they are. Only `true` counts as proof. */

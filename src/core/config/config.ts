@@ -5,7 +5,7 @@ import type { CookieSpec } from '../../lib/http/cookies.ts'
 import { parseUrl } from '../../lib/http/origin.ts'
 import { demand, knownKeys, optional, positiveInteger } from '../../lib/validate.ts'
 import type { Store } from '../../stores/shared/contract.ts'
-import type { AuthOptions, CsrfOptions } from '../api/options.ts'
+import type { AuthOptions, CookieCache, CsrfOptions } from '../api/options.ts'
 import type { LockPolicy } from '../rules/lock.ts'
 import type { RotationPolicy } from '../rules/rotation.ts'
 import { type CookieRole, resolveCookies } from './cookie-specs.ts'
@@ -32,7 +32,9 @@ export interface Config {
   maxSessions: number | undefined
   /** 0 when off. */
   cache: number
+  cookieCache: CookieCache | undefined
   callbacks: NonNullable<AuthOptions['callbacks']>
+  onEvent?: AuthOptions['onEvent']
   storeTimeout: number
   /** Calls `onError`, and never throws. */
   report(error: unknown): void
@@ -57,6 +59,7 @@ const KEYS = [
   'maxSessions',
   'cache',
   'callbacks',
+  'onEvent',
   'storeTimeout',
   'onError',
   'now',
@@ -155,6 +158,7 @@ export function resolveConfig(options: AuthOptions): Config {
     maxSessions,
     callbacks = {},
     encryptSession = false,
+    onEvent,
     onError,
     now,
   } = options
@@ -168,9 +172,11 @@ export function resolveConfig(options: AuthOptions): Config {
   for (const name of CALLBACKS) optional(callbacks[name], `callbacks.${name}`, 'function')
   optional(encryptSession, 'encryptSession', 'boolean')
   optional(options.bearer, 'bearer', 'boolean')
+  optional(onEvent, 'onEvent', 'function')
   optional(onError, 'onError', 'function')
   optional(now, 'now', 'function')
   const cookies = resolveCookies(options.cookies)
+  const cookieCache = cache && typeof cache === 'object' && 'recall' in cache ? cache : undefined
 
   function report(error: unknown): void {
     const tell = async (): Promise<unknown> => (onError ?? console.error)(error)
@@ -193,8 +199,10 @@ export function resolveConfig(options: AuthOptions): Config {
     bearerPurpose: options.bearer ? `bearer:${cookies.auth.name}` : undefined,
     maxSessions:
       maxSessions === undefined ? undefined : positiveInteger(maxSessions, 'maxSessions'),
-    cache: cache === false ? 0 : toMilliseconds(cache, 'cache', 0),
+    cache: cache === false ? 0 : toMilliseconds(cookieCache?.time ?? cache, 'cache', 0),
+    cookieCache,
     callbacks,
+    onEvent,
     storeTimeout: toMilliseconds(options.storeTimeout, 'storeTimeout', 5 * SECOND),
     report,
     warn(topic, error) {

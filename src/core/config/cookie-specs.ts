@@ -79,6 +79,16 @@ function resolveCookie(
   }
 }
 
+/** A cookie that is named after another, and shares its options. */
+export function derivedCookie(base: CookieSpec, role: string, suffix: string): CookieSpec {
+  return {
+    ...base,
+    name: base.name + suffix,
+    secureName: base.secureName + suffix,
+    purpose: `${role}:${base.name}`,
+  }
+}
+
 export function resolveCookies(
   options: AuthOptions['cookies'] = {},
 ): Record<CookieRole, CookieSpec> {
@@ -86,19 +96,13 @@ export function resolveCookies(
   const auth = resolveCookie('auth', 'clg', options.auth)
   const lock = resolveCookie('lock', 'clglc', options.lock)
   const pairing = resolveCookie('session', '_mhf', options.session)
-  const derived = (role: CookieRole, suffix: string): CookieSpec => ({
-    ...pairing,
-    name: pairing.name + suffix,
-    secureName: pairing.secureName + suffix,
-    purpose: `${role}:${pairing.name}`,
-  })
   const cookies = {
     auth,
     lock,
     pairing,
-    data: derived('data', '_data'),
-    flash: derived('flash', '_flash'),
-    guest: derived('guest', '_csrf'),
+    data: derivedCookie(pairing, 'data', '_data'),
+    flash: derivedCookie(pairing, 'flash', '_flash'),
+    guest: derivedCookie(pairing, 'guest', '_csrf'),
   }
   const names = Object.values(cookies).map(({ name }) => name)
   demand(

@@ -1,9 +1,12 @@
+import { digest } from '../../lib/crypto/primitives.ts'
 import { toBytes } from '../../lib/encoding.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
 import { demand } from '../../lib/validate.ts'
+import type { SessionRecord } from '../rules/record.ts'
 
 const MAX_IDENTITY_BYTES = 255
-const MAX_ATTRIBUTE_BYTES = 4096
+/** What is left of a row beside the most that rotation and the lock can take. */
+const SHARED_BYTES = 13_000
 /** What some database or driver would not give back as it came. */
 const UNSTORABLE = /^\uFEFF|[\0\p{Cs}]/u
 
@@ -13,6 +16,7 @@ export function toIdentity(value: unknown): string {
   if (typeof text !== 'string') fault = `of type ${text === null ? 'null' : typeof text}`
   else if (!text) fault = 'empty'
   else if (UNSTORABLE.test(text)) fault = 'text with NUL, a lone surrogate or a leading BOM'
+  else if (/^hakkefuin:[\da-f]{32}$/.test(text)) fault = 'reserved'
   else if (toBytes(text).length > MAX_IDENTITY_BYTES) fault = 'too long'
   else return text
   throw new HakkefuinError(
@@ -38,14 +42,33 @@ export function toJson(value: unknown, what: string): string {
   )
 }
 
-/** The attributes as JSON. */
-export function toAttributes(value: unknown): string {
-  const json = toJson(value, 'attributes')
-  demand(json.startsWith('{'), 'attributes', 'an object')
+export function toJsonObject(value: unknown, what: string, kibibytes: number): string {
+  const json = toJson(value, what)
+  demand(json.startsWith('{'), what, 'an object')
   demand(
-    toBytes(json).length <= MAX_ATTRIBUTE_BYTES,
-    'attributes',
-    'at most 4 KiB of JSON; keep the rest in your own table',
+    toBytes(json).length <= kibibytes * 1024,
+    what,
+    `at most ${kibibytes} KiB of JSON; keep the rest in your own table`,
   )
   return json
+}
+
+export function toAttributes(value: unknown): string {
+  return toJsonObject(value, 'attributes', 4)
+}
+
+/** Gives `record`, unless it could outgrow the 16 KiB that a store must hold. */
+export function withRoom(record: SessionRecord): SessionRecord {
+  const { attributes, changedIn, vault } = record
+  demand(
+    !vault || toBytes(JSON.stringify([attributes, changedIn, vault])).length <= SHARED_BYTES,
+    'The attributes and the vault together',
+    'smaller',
+  )
+  return record
+}
+
+/** Whose rows an identity's single-use values are. No session is listed or capped with them. */
+export async function onceOwner(identity: string): Promise<string> {
+  return `hakkefuin:${await digest(identity)}`
 }

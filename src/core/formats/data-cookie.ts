@@ -1,3 +1,4 @@
+import { MAX_DURATION } from '../../lib/duration.ts'
 import { type CookieSpec, makeCookie } from '../../lib/http/cookies.ts'
 import { type Fields, sealedLength } from './sealed.ts'
 
@@ -16,7 +17,6 @@ export interface DataCookie {
 export const MAX_COOKIE_BYTES = 4096
 export const MARK_LENGTH = 8
 const LONGEST = { owner: '0'.repeat(32), writtenAt: 1e13, replaces: '0'.repeat(MARK_LENGTH) }
-const LONGEST_LIFETIME = { maxAge: 99_999_999, expiresAt: 0 }
 
 export function dataFields({ owner, writtenAt, replaces, json }: DataCookie): Fields {
   return [owner, writtenAt, replaces, json]
@@ -29,7 +29,7 @@ export function readData(fields: readonly string[]): DataCookie {
 
 /** The most that a cookie with these values can take, whoever signs in later. */
 export function cookieBytes(spec: CookieSpec, json: string): number {
-  const frame = makeCookie(spec, true, '', LONGEST_LIFETIME).header
+  const frame = makeCookie(spec, true, '', MAX_DURATION, 0).header
   return frame.length + sealedLength(dataFields({ ...LONGEST, json }))
 }
 

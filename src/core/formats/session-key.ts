@@ -23,16 +23,22 @@ export async function newKey(): Promise<SessionKey> {
   return { secret, id: await digest(secret), generation: 0, outdated: false }
 }
 
+/** Nothing vouches for them. */
+export function partsOf(value: string): Pick<SessionKey, 'secret' | 'generation'> {
+  const [, secret = '', generation] = value.split('.')
+  return { secret, generation: Number(generation) }
+}
+
 function keyFormat(version: string): KeyFormat {
   return {
     shape: new RegExp(`^${version}\\.[\\w-]{32}\\.\\d{1,15}\\.[\\w-]{43}$`),
     sign: (keyring, purpose, { secret, generation }) =>
       keyring.sign(purpose, `${version}.${secret}.${generation}`),
     async open(keyring, purpose, value) {
-      const [, secret = '', generation] = value.split('.')
+      const { secret, generation } = partsOf(value)
       const [authentic, id] = await Promise.all([keyring.verify(purpose, value), digest(secret)])
       if (!authentic) return undefined
-      return { secret, id, generation: Number(generation), outdated: authentic.outdated }
+      return { secret, id, generation, outdated: authentic.outdated }
     },
   }
 }

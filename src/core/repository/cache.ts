@@ -2,53 +2,74 @@ import { BoundedMap } from '../../lib/bounded-map.ts'
 import type { Store } from '../../stores/shared/contract.ts'
 import type { SessionRecord } from '../rules/record.ts'
 
-interface Entry {
+/** One read of a row. */
+export interface Reading {
   store: Store
   record: SessionRecord
+  /** When it began. */
   readAt: number
+  /** With the cookie cache, what the browser showed of its own last change. */
+  mark: string | undefined
 }
+
+/** What a write may have changed: the rows with these ids, or those that match. */
+export type Written = readonly string[] | ((reading: Reading) => boolean)
 
 const MEMORY_BYTES = 4_000_000
 const ENTRY_OVERHEAD_BYTES = 1500
+/** A read that more writes than this overlap is not kept. */
+const MAX_RECENT = 256
 
-// One for the isolate, so that a write through any instance is seen by all of them.
-const entries = new BoundedMap<Entry>(
+// One for all instances, so that a write through any is seen by the others.
+const entries = new BoundedMap<Reading>(
   MEMORY_BYTES,
-  (_, { record }) => ENTRY_OVERHEAD_BYTES + 2 * record.attributes.length,
+  (_, { record }) =>
+    ENTRY_OVERHEAD_BYTES + 2 * record.attributes.length + (record.vault?.length ?? 0),
 )
+const recent: Written[] = []
 let writeCount = 0
 
-/** The record as `store` gave it less than `maxAge` ago. */
-export function recall(
-  store: Store,
-  id: string,
-  maxAge: number,
-  now: number,
-): SessionRecord | undefined {
+const COPIES: unique symbol = Symbol.for('hakkefuin.caches')
+/** A framework may load this module several times. Each copy that caches leaves its `drop` here. */
+const isolate = globalThis as { [COPIES]?: Set<typeof drop> }
+
+export function recall(store: Store, id: string, mark: Reading['mark']): Reading | undefined {
   const entry = entries.get(id)
-  const fresh = entry?.store === store && now >= entry.readAt && now < entry.readAt + maxAge
-  return fresh ? entry.record : undefined
+  return entry?.store === store && entry.mark === mark ? entry : undefined
 }
 
-/** Keeps what `read` gives, unless a write ended meanwhile and may have outdated it. */
+/** Keeps what `read` gives, but for what a write that ended meanwhile may have outdated. */
 export async function readThrough(
-  store: Store,
+  about: Omit<Reading, 'record'>,
   ids: readonly string[],
-  readAt: number,
   read: () => Promise<SessionRecord[]>,
 ): Promise<SessionRecord[]> {
+  isolate[COPIES] ??= new Set()
+  isolate[COPIES].add(drop)
   const writesBefore = writeCount
   const records = await read()
   for (const id of ids) entries.delete(id)
-  if (writeCount === writesBefore) {
-    for (const record of records) entries.set(record.id, { store, record, readAt })
+  const overlapped = writeCount - writesBefore
+  if (overlapped > MAX_RECENT) return records
+  for (const record of records) {
+    const reading = { ...about, record }
+    const isOutdated = recent
+      .slice(0, overlapped)
+      .some((written) =>
+        typeof written === 'function' ? written(reading) : written.includes(record.id),
+      )
+    if (!isOutdated) entries.set(record.id, reading)
   }
   return records
 }
 
-/** Drops what a write may have changed: these ids, or everything. */
-export function forget(ids?: readonly string[]): void {
+export function forget(written: Written): void {
+  for (const dropThere of isolate[COPIES] ?? []) dropThere(written)
+}
+
+function drop(written: Written): void {
   writeCount++
-  if (ids) for (const id of ids) entries.delete(id)
-  else entries.clear()
+  if (recent.unshift(written) > MAX_RECENT) recent.pop()
+  if (typeof written === 'function') entries.deleteWhere(written)
+  else for (const id of written) entries.delete(id)
 }

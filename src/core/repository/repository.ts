@@ -1,27 +1,16 @@
 import type { HakkefuinError } from '../../lib/errors.ts'
 import type { SessionRow, Store } from '../../stores/shared/contract.ts'
 import { storeFailure } from '../../stores/shared/failure.ts'
+import { areOtherTables, tableOf } from '../../stores/shared/table.ts'
 import { fromRow, isLive, type SessionRecord, toRow } from '../rules/record.ts'
-import { forget } from './cache.ts'
+import { forget, type Written } from './cache.ts'
+import { compareAndSwap, type Decision, type Outcome } from './compare-and-swap.ts'
 import { withinTime } from './time-limit.ts'
 
-/** Each lost race means that another write got through, so this many is not ordinary contention. */
-const MAX_RACES = 200
-/** Lost races in all after which a read still gave the old row. */
-const MAX_STALE_READS = 24
 const PAGE_SIZE = 200
 const PURGE_BATCH = 1000
 /** Larger, as a sign-in waits for all its batches and D1 counts a request's queries. */
 const SWEEP_BATCH = 10_000
-
-/** A step from one record to the next. To write nothing, it gives back its argument. */
-export type Decision = (record: SessionRecord) => SessionRecord | Promise<SessionRecord>
-
-export interface Outcome {
-  /** The record as it now stands, or `undefined` if its row has gone. */
-  record: SessionRecord | undefined
-  written: boolean
-}
 
 /** A row of an identity, with its record if that can be read. */
 export interface Listed {
@@ -50,7 +39,7 @@ export class Repository {
 
   /** A live row that cannot be read must not pass for a session that ended, so that throws. */
   async find(ids: readonly string[]): Promise<SessionRecord[]> {
-    const rows = await this.#call(() => this.#store.find(ids))
+    const rows = await this.call(() => this.#store.find(ids))
     const records = rows.map(fromRow)
     if (!records.includes(undefined)) return records as SessionRecord[]
     const readable = records.filter((record) => record !== undefined)
@@ -65,7 +54,7 @@ export class Repository {
     const store = this.#store
     let cursor: string | undefined
     do {
-      const page: { rows: SessionRow[]; cursor?: string } = await this.#call(async () =>
+      const page: { rows: SessionRow[]; cursor?: string } = await this.call(async () =>
         store.listLive
           ? store.listLive(identity, now, PAGE_SIZE, cursor)
           : { rows: [...(await store.list(identity))].reverse() },
@@ -79,26 +68,14 @@ export class Repository {
   }
 
   insert(record: SessionRecord): Promise<void> {
-    return this.#call(() => this.#store.insert(toRow(record)))
+    return this.call(() => this.#store.insert(toRow(record)))
   }
 
-  /** Compare and swap. After a lost race it reads the row again, and decides again. */
   async change(known: SessionRecord, decide: Decision): Promise<Outcome> {
-    let record: SessionRecord | undefined = known
-    for (let races = 0, staleReads = 0; record; races++) {
-      const decided = await decide(record)
-      if (decided === record) return { record, written: false }
-      if (races === MAX_RACES || staleReads === MAX_STALE_READS) {
-        throw storeFailure('a row kept changing', 'Check that reads go to the primary, uncached.')
-      }
-      const next: SessionRecord = { ...decided, revision: record.revision + 1 }
-      if (await this.#write(() => this.#store.replace(toRow(next)), [next.id])) {
-        return { record: next, written: true }
-      }
-      record = (await this.find([next.id]))[0]
-      if (record && record.revision < next.revision) staleReads++
-    }
-    return { record, written: false }
+    const read = async (): Promise<SessionRecord | undefined> => (await this.find([known.id]))[0]
+    return compareAndSwap(known.revision < 0 ? await read() : known, decide, read, (next) =>
+      this.#write(() => this.#store.replace(toRow(next)), [next.id]),
+    )
   }
 
   /** A page at a time, so that each call keeps within the time limit. */
@@ -112,12 +89,14 @@ export class Repository {
   }
 
   removeAll(identity: string, except?: string): Promise<number> {
-    return this.#write(() => this.#store.removeAll(identity, except))
+    const written = this.#here((record) => record.identity === identity)
+    return this.#write(() => this.#store.removeAll(identity, except), written)
   }
 
   removeExpired(now: number, onProgress?: (total: number) => void): Promise<number> {
+    const written = this.#here((record) => !isLive(record, now))
     const batch = (): Promise<number> =>
-      this.#write(() => this.#store.removeExpired(now, PURGE_BATCH))
+      this.#write(() => this.#store.removeExpired(now, PURGE_BATCH), written)
     return inBatches(batch, PURGE_BATCH, onProgress)
   }
 
@@ -125,18 +104,25 @@ export class Repository {
   removeExpiredOf(identity: string): Promise<number> {
     const now = this.#now()
     const batch = (): Promise<number> =>
-      this.#call(async () => this.#store.removeExpiredOf?.(identity, now, SWEEP_BATCH) ?? 0)
+      this.call(async () => this.#store.removeExpiredOf?.(identity, now, SWEEP_BATCH) ?? 0)
     return inBatches(batch, SWEEP_BATCH)
   }
 
-  // A write that timed out may have landed or may yet land, so the cache is dropped at both ends.
-  #write<Value>(write: () => Promise<Value>, ids?: readonly string[]): Promise<Value> {
-    const drop = (): void => forget(ids)
-    const landing = async (): Promise<Value> => write()
-    return this.#call(() => landing().finally(drop)).finally(drop)
+  /** The cached rows that match, but for those known to be of another table. */
+  #here(matches: (record: SessionRecord) => boolean): Written {
+    const table = tableOf(this.#store)
+    return ({ store, record }) => matches(record) && !areOtherTables(table, tableOf(store))
   }
 
-  async #call<Value>(call: () => Promise<Value>): Promise<Value> {
+  // A write that timed out may have landed or may yet land, so the cache is dropped at both ends.
+  #write<Value>(write: () => Promise<Value>, written: Written): Promise<Value> {
+    const drop = (): void => forget(written)
+    const landing = async (): Promise<Value> => write()
+    return this.call(() => landing().finally(drop)).finally(drop)
+  }
+
+  /** One call of the store. */
+  async call<Value>(call: () => Promise<Value>): Promise<Value> {
     try {
       return await withinTime(call(), this.#timeout)
     } catch (error) {

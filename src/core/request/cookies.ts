@@ -1,4 +1,4 @@
-import { readCookies } from '../../lib/http/cookies.ts'
+import { type CookieSpec, readCookies } from '../../lib/http/cookies.ts'
 import { isPlainLoopback, type RequestHead } from '../../lib/http/origin.ts'
 import type { Config } from '../config/config.ts'
 import type { CookieRole } from '../config/cookie-specs.ts'
@@ -8,6 +8,11 @@ import { COOKIE_KEY, type SessionKey } from '../formats/session-key.ts'
 
 /** The contents of a cookie, and whether it should be sealed again under today's options. */
 export type Opened<Content> = Content & { readonly outdated: boolean }
+
+/** After a change of `domain` or `partitioned`, a browser sends the old cookie ahead of the new. */
+export function newestFirst<Content extends { writtenAt: number }>(cookies: Content[]): Content[] {
+  return cookies.reverse().sort((a, b) => b.writtenAt - a.writtenAt)
+}
 
 /** Our cookies, as one request brought them. */
 export class RequestCookies {
@@ -32,7 +37,10 @@ export class RequestCookies {
   }
 
   values(role: CookieRole): string[] {
-    const { secure, name, secureName } = this.#config.cookies[role]
+    return this.valuesOf(this.#config.cookies[role])
+  }
+
+  valuesOf({ secure, name, secureName }: CookieSpec): string[] {
     if (secure === false) return readCookies(this.#header, name)
     const prefixed = readCookies(this.#header, secureName)
     return secure || !this.#loopback ? prefixed : [...prefixed, ...readCookies(this.#header, name)]
@@ -52,7 +60,7 @@ export class RequestCookies {
     return openAll(COOKIE_KEY, keyring, cookies[role].purpose, this.values(role))
   }
 
-  /** The authentic ones. */
+  /** The authentic ones, in the order they came. */
   async open<Content>(
     role: CookieRole,
     read: (fields: readonly string[]) => Content,

@@ -74,6 +74,11 @@ export class Incoming implements RequestHead {
     )
   }
 
+  /** Takes the application's word for the token that the request showed. */
+  show(token: unknown): void {
+    this.#tokens = Promise.resolve([typeof token === 'string' ? token : ''])
+  }
+
   /** Whether `csrf.trustSameOrigin` stands in for the token. */
   isTrusted(): boolean {
     return this.#config.csrf.trustSameOrigin && this.headers.get('sec-fetch-site') === 'same-origin'
@@ -85,8 +90,8 @@ export class Incoming implements RequestHead {
    */
   async tokensToJudge(): Promise<string[] | undefined> {
     if (isSafeMethod(this.method) || this.bearerToken || this.isTrusted()) return undefined
-    if ((await this.#isExempt()) || (await this.isForeign())) return undefined
-    if ((await this.keys(false)).length === 0) return undefined
+    if ((await this.isForeign()) || (await this.keys(false)).length === 0) return undefined
+    if (await this.#isExempt()) return undefined
     this.#tokens ??= this.tokens.all()
     return this.#tokens
   }

@@ -1,6 +1,6 @@
 // Turns what `outgoing` decided into signed cookies and header values.
 
-import { type Cookie, EXPIRED, makeCookie } from '../../lib/http/cookies.ts'
+import { type Cookie, makeCookie } from '../../lib/http/cookies.ts'
 import { cacheRules, type HeaderChanges } from '../../lib/http/response.ts'
 import type { Config } from '../config/config.ts'
 import { seal } from '../formats/sealed.ts'
@@ -13,6 +13,7 @@ export async function signCookies(
   changes: CookieChange[],
   now: number,
 ): Promise<Cookie[]> {
+  if (changes.length === 0) return []
   await context.config.keyring.prepare()
   return Promise.all(changes.map((change) => signCookie(context, change, now)))
 }
@@ -24,13 +25,11 @@ async function signCookie(
 ): Promise<Cookie> {
   const spec = config.cookies[role]
   const secure = incoming.cookies.isSecure(role)
-  if (!content) return makeCookie(spec, secure, '', EXPIRED)
+  if (!content) return makeCookie(spec, secure, '', 0, now)
   const value = await ('secret' in content
     ? COOKIE_KEY.sign(config.keyring, spec.purpose, content)
     : seal(config.keyring, spec.purpose, content, config.encryptSession))
-  if (expiresAt === undefined) return makeCookie(spec, secure, value, undefined)
-  const maxAge = Math.max(0, Math.ceil((expiresAt - now) / 1000))
-  return makeCookie(spec, secure, value, { maxAge, expiresAt })
+  return makeCookie(spec, secure, value, expiresAt, now)
 }
 
 export function headerChanges(

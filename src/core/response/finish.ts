@@ -36,17 +36,22 @@ export async function finish(
     }
   }
 
-  const foreign = Boolean(state.cookieData ?? state.guest) && (await incoming.isForeign())
+  const foreign =
+    Boolean(state.cookieData ?? state.guest ?? state.extra) && (await incoming.isForeign())
   const decided = outgoing(config, { ...exchange, foreign }, state, now)
-  const cookies =
-    state.sent ??
-    (decided.cookies.length > 0 ? await signCookies(context, decided.cookies, now) : [])
   const headers = headerChanges(config, decided, response.headers)
   if (decided.bearer !== undefined) headers[TOKEN_HEADER] = await signBearer(config, decided.bearer)
+  const cacheControl = headers['cache-control'] ?? response.headers.get('cache-control') ?? ''
+  const cookies = state.sent?.cookies ?? [
+    ...(await signCookies(context, decided.cookies, now)),
+    ...decided.extra,
+    ...((await context.carrier?.cookies(context, state, cacheControl)) ?? []),
+  ]
+  const shared = response.status !== 101 && !/private|no-store/i.test(cacheControl)
   // A streamed body may still read the flash, and should be told only if that leaves it in place.
   const edits = flashUsedUp ? { ...state.edits, flashUsedUp } : state.edits
   return [
-    { ...state, edits, sent: cookies },
+    { ...state, edits, sent: { cookies, shared } },
     { status: response.status, cookies, headers },
   ]
 }

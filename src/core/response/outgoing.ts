@@ -1,4 +1,5 @@
 import { MAX_DURATION } from '../../lib/duration.ts'
+import type { Cookie } from '../../lib/http/cookies.ts'
 import type { Caching } from '../../lib/http/response.ts'
 import type { Config } from '../config/config.ts'
 import type { CookieRole } from '../config/cookie-specs.ts'
@@ -36,6 +37,7 @@ export interface CookieChange {
 /** All that the library adds to a response. */
 export interface Outgoing {
   cookies: CookieChange[]
+  extra: readonly Cookie[]
   /** `null` after a sign-out. */
   bearer: SessionKey | null | undefined
   csrfToken: string | undefined
@@ -62,12 +64,24 @@ export function outgoing(config: Config, exchange: Exchange, state: State, now: 
 
   const bearer = silent ? undefined : state.owed.bearer
   const csrfToken = !silent && state.tokenUse === 'sent' ? tokenOf(state) : undefined
-  const secret = (state.sent ?? cookies).length > 0 || bearer !== undefined || state.tokenUse
+  const secret =
+    (state.sent?.cookies ?? cookies).length > 0 ||
+    bearer !== undefined ||
+    state.tokenUse ||
+    state.extra
   // A streamed page may make its first check after the headers have left.
   const personal =
     state.checked || ((state.dataUsed || exchange.isHtml()) && (state.bearer || exchange.cameAny()))
   const caching = secret ? 'never' : personal ? 'private' : 'any'
-  return { cookies, bearer, csrfToken, challenge: challenge(config, exchange, state, now), caching }
+  const extra = (!silent && !blind && state.extra) || []
+  return {
+    cookies,
+    extra,
+    bearer,
+    csrfToken,
+    challenge: challenge(config, exchange, state, now),
+    caching,
+  }
 }
 
 /** A sign-out also takes away cookies that did not come, as they may have another path. */
@@ -134,7 +148,7 @@ function dataCookies(
     const moves = came.replaces !== '' && owed.pairing !== undefined
     const replaces = moves ? '' : came.replaces
     if (json[role] === came.json && !came.resend && !moves) return []
-    if (!json[role] && !replaces) return [{ role }]
+    if (!json[role] && !replaces && !came.hidesAnother) return [{ role }]
     // An identity's data is never sent just to extend it, so the backend alone makes it lapse.
     const lifetime = owner && role === 'data' ? MAX_DURATION : config.sessionTime
     const content = dataFields({ owner, writtenAt: now, replaces, json: json[role] })

@@ -2,7 +2,6 @@ import type { SessionRecord } from './record.ts'
 import { newestSeen } from './rotation.ts'
 
 export interface Contender {
-  id: string
   inUse: boolean
 }
 
@@ -15,7 +14,10 @@ export function isInUse(record: SessionRecord): boolean {
  * The sessions that must end, of live ones given newest first. The newest always stays, and as
  * parallel sign-ins all see one order of insertion, they agree on which that is.
  */
-export function overCap([, ...others]: readonly Contender[], maxSessions: number): string[] {
+export function overCap<Row extends Contender>(
+  [, ...others]: readonly Row[],
+  maxSessions: number,
+): Row[] {
   const ranked = others.sort((a, b) => Number(b.inUse) - Number(a.inUse))
-  return ranked.slice(maxSessions - 1).map(({ id }) => id)
+  return ranked.slice(maxSessions - 1)
 }

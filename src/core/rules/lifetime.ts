@@ -13,12 +13,12 @@ type Beginning = Terms &
 /** Activity is written at most this many times in the span that it has to cover. */
 const WRITES_PER_IDLE_SPAN = 10
 
-export function begin(beginning: Beginning, now: number): SessionRecord {
+export function begin(beginning: Beginning, now: number, authenticatedAt = now): SessionRecord {
   return {
     ...beginning,
     revision: 0,
     createdAt: now,
-    authenticatedAt: now,
+    authenticatedAt: Math.min(authenticatedAt, now),
     activeAt: now,
     expiresAt: now + beginning.cookieTime,
     generation: 0,

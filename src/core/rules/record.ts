@@ -30,6 +30,7 @@ export interface Lock {
 export interface SessionRecord {
   readonly id: string
   readonly identity: string
+  /** Below 0 in an excerpt from the cookie cache, which is enough to judge by but not to write. */
   readonly revision: number
 
   readonly createdAt: number
@@ -64,6 +65,11 @@ export interface SessionRecord {
   readonly attributes: string
   /** The generation in which `authUpdate` last changed each attribute. */
   readonly changedIn?: Readonly<Record<string, number>>
+
+  /** Encrypted with the secret of the session's key, which the database never sees. */
+  readonly vault?: string
+  /** Who may change the vault, and until when. */
+  readonly vaultTurn?: { readonly id: string; readonly until: number }
 }
 
 /** When the session ends unless there is activity first: the nearer of its two lifetimes. */

@@ -1,5 +1,7 @@
 import { isOutage } from '../../lib/errors.ts'
+import type { Callback } from '../api/options.ts'
 import { toSessionData } from '../api/results.ts'
+import { emit } from '../config/events.ts'
 import {
   type Action,
   type Context,
@@ -8,6 +10,7 @@ import {
   type State,
   type Step,
 } from './state.ts'
+import { warnIfShared } from './warnings.ts'
 
 /**
  * The one place that holds the current state of a request. Steps run one after another, each on
@@ -62,6 +65,7 @@ export class StateKeeper {
   }
 
   #keep(before: State, next: State): void {
+    warnIfShared(this.#context, before, next)
     // Edits made while the step ran stay, unless it replaced them, as a sign-out does.
     const edits = next.edits === before.edits ? this.#state.edits : next.edits
     const isAsKept = edits === next.edits && next.events.length === 0
@@ -70,12 +74,15 @@ export class StateKeeper {
 
   async #notify(events: State['events']): Promise<void> {
     const { config, incoming } = this.#context
-    for (const [name, record] of events) {
+    const callbacks: Partial<Record<string, Callback>> = config.callbacks
+    for (const [type, record, details] of events) {
       try {
-        await config.callbacks[name]?.(toSessionData(record), incoming.request)
+        await callbacks[type]?.(toSessionData(record), incoming.request)
       } catch (error) {
         config.report(error)
       }
+      const { id, identity } = record
+      if (type !== 'reuse') await emit(config, { type, id, identity, ...details }, incoming)
     }
   }
 }

@@ -1,18 +1,33 @@
 import type { Cookie } from '../../lib/http/cookies.ts'
+import type { EndReason } from '../api/events.ts'
+import type { CookieCache } from '../api/options.ts'
 import { type CsrfFailed, type SignedOut, signedOut } from '../api/results.ts'
 import type { Config } from '../config/config.ts'
+import type { EventFacts } from '../config/events.ts'
 import type { SessionKey } from '../formats/session-key.ts'
-import type { Outcome, Repository } from '../repository/repository.ts'
+import type { Outcome } from '../repository/compare-and-swap.ts'
+import type { Repository } from '../repository/repository.ts'
 import type { Incoming } from '../request/incoming.ts'
-import type { SessionRecord } from '../rules/record.ts'
+import { isLive, type SessionRecord } from '../rules/record.ts'
 
 /** What every step of one request can use. None of it changes. */
 export interface Context {
   readonly config: Config
   readonly repository: Repository
   readonly incoming: Incoming
+  readonly carrier: Carrier | undefined
   readonly readOnly: boolean
   readonly waitUntil: ((work: Promise<unknown>) => void) | undefined
+}
+
+/** What the cookie cache adds to the isolate's. */
+export interface Carrier extends CookieCache {
+  /** Changes with each of the browser's own changes, so that no earlier reading answers for it. */
+  mark(context: Context): string
+  /** The session as the browser carries it, however old. */
+  recall(context: Context): Promise<Session | undefined>
+  /** What to set on a response that leaves with this `Cache-Control`. */
+  cookies(context: Context, state: State, cacheControl: string): Promise<Cookie[]>
 }
 
 /** How a request showed the other half of its key. */
@@ -32,6 +47,8 @@ export interface Session extends Pairing {
   readonly record: SessionRecord
   /** The row as the lookup found it. */
   readonly asFound: SessionRecord
+  /** When the read of that row began. */
+  readonly readAt: number
   /** Every row that the request's keys name, usable or not. */
   readonly found: readonly SessionRecord[]
   /** It came from a cache, or was read before the request had shown its CSRF token. */
@@ -68,6 +85,8 @@ export interface CookieValues {
   readonly json: string
   /** It must be sent again, even with the same values. */
   readonly resend: boolean
+  /** An older cookie came as well, which cannot be reached and would show if this one went. */
+  readonly hidesAnother?: boolean
   /** The mark of what a combined cookie holds of this kind, or empty. */
   readonly replaces: string
 }
@@ -110,7 +129,12 @@ export interface Owed {
   readonly bearer?: SessionKey | null
 }
 
-export type SessionEvent = readonly [name: keyof Config['callbacks'], record: SessionRecord]
+/** For `onEvent`, and for the callback of that name. `reuse` is a callback alone. */
+export type SessionEvent = readonly [
+  type: EventFacts['type'] | 'reuse',
+  record: SessionRecord,
+  details?: Pick<EventFacts, 'reason' | 'count'>,
+]
 
 /** All that is known of one request. A step never changes a state: it gives the next one. */
 export interface State<Found extends Lookup = Lookup> {
@@ -136,15 +160,18 @@ export interface State<Found extends Lookup = Lookup> {
   /** The response may hold the CSRF token: in the body, or also in our header. */
   readonly tokenUse: 'read' | 'sent' | undefined
 
+  /** The cookies of `once`, if it was used. The response may then hold its token or value. */
+  readonly extra: readonly Cookie[] | undefined
+
   readonly owed: Owed
   /** An explicit change has succeeded, so even an error page must carry what is owed. */
   readonly changed: boolean
-  /** Callbacks that are still to run. */
+  /** Still to be told. */
   readonly events: readonly SessionEvent[]
   /** The store has failed this request, and no sign-in or sign-out has succeeded since. */
   readonly outage: unknown
-  /** The headers have left, with these cookies. */
-  readonly sent: Cookie[] | undefined
+  /** The headers have left, with these cookies. If `shared`, a cache may keep the body for others. */
+  readonly sent: { readonly cookies: Cookie[]; readonly shared: boolean } | undefined
 }
 
 /** The next state, and what the method gives its caller. */
@@ -167,6 +194,7 @@ export function firstState({ bearerToken }: Incoming): State {
     edits: {},
     dataUsed: false,
     tokenUse: undefined,
+    extra: undefined,
     owed: {},
     changed: false,
     events: [],
@@ -185,6 +213,14 @@ export function rowsOf(lookup: Lookup): readonly SessionRecord[] {
   return lookup.kind === 'pending' ? [] : lookup.found
 }
 
+/** The session's row, or else the live ones that the request names but cannot use. */
+export function liveRows({ lookup }: State, now: number): SessionRecord[] {
+  const unusable = lookup.kind === 'none' ? lookup.found : []
+  return (lookup.kind === 'session' ? [lookup.record] : unusable).filter((record) =>
+    isLive(record, now),
+  )
+}
+
 export function noSession(
   refusal: NoSession['refusal'],
   found: NoSession['found'] = [],
@@ -196,7 +232,7 @@ export const SIGNED_OUT: NoSession = noSession(signedOut('no_session'))
 
 /** The session of a key that has just been judged good. */
 export function admit(
-  record: SessionRecord,
+  { record, readAt }: Pick<Session, 'record' | 'readAt'>,
   key: SessionKey,
   { csrf, pairingCookie }: Pairing,
   now: number,
@@ -205,6 +241,7 @@ export function admit(
     kind: 'session',
     record,
     asFound: record,
+    readAt,
     found: [record],
     provisional: false,
     lockKeys: [],
@@ -221,4 +258,8 @@ export function withEvent<Found extends Lookup>(
   ...event: SessionEvent
 ): State<Found> {
   return { ...state, events: [...state.events, event] }
+}
+
+export function withEnded(state: State, reason: EndReason, record: SessionRecord): State {
+  return withEvent(state, 'ended', record, { reason, count: 1 })
 }

@@ -36,6 +36,22 @@ export function warnIfLate(context: Context, state: State, step: string): void {
   if (state.sent && !context.readOnly) context.config.warn(step, tooLate(context, step))
 }
 
+/** For a streamed body that turns out to be personal, under headers that let a cache keep it. */
+export function warnIfShared({ config, incoming }: Context, before: State, next: State): void {
+  if (!before.sent?.shared || !(before.bearer || incoming.cookies.hasAny())) return
+  if (
+    (['checked', 'tokenUse', 'dataUsed', 'extra'] as const).some((use) => next[use] && !before[use])
+  ) {
+    const fix = 'Ask before you return the response, or give it Cache-Control: private, no-store.'
+    config.report(
+      new HakkefuinError(
+        'response_sent',
+        `A stream asked for the session or the token, in a response that is not private. ${fix}`,
+      ),
+    )
+  }
+}
+
 function tooLate({ readOnly }: Context, step: string): HakkefuinError {
   const fix = readOnly
     ? 'and this visitor only reads. Do it in an action or a route handler'

@@ -2,6 +2,7 @@ import { digest } from '../../lib/crypto/primitives.ts'
 import { type DataCookie, mergeValues, readData } from '../formats/data-cookie.ts'
 import { type PairingCookie, readPairing } from '../formats/pairing-cookie.ts'
 import type { Opened } from '../request/cookies.ts'
+import { newestFirst } from '../request/cookies.ts'
 import { isRefreshDue } from '../rules/lifetime.ts'
 import { isLive } from '../rules/record.ts'
 import type { Context, CookieData, CookieValues, Lookup, State, Step } from '../state/state.ts'
@@ -101,7 +102,7 @@ async function pick(
   pairings: PairingCookie[],
 ): Promise<CookieValues> {
   const { sessionTime, now } = reader
-  const cookie = cookies.find(({ owner, writtenAt }) =>
+  const [cookie, ...older] = newestFirst(cookies).filter(({ owner, writtenAt }) =>
     mayRead(reader, owner, writtenAt + sessionTime),
   )
   const readable = pairings.filter(({ owner, expiresAt }) => mayRead(reader, owner, expiresAt))
@@ -112,5 +113,5 @@ async function pick(
   const writtenAt = cookie?.writtenAt ?? (combined?.expiresAt ?? now) - sessionTime
   const slides = kind === 'data' && !reader.owner && isRefreshDue(writtenAt, sessionTime, now)
   const resend = Boolean(cookie?.outdated || (slides && (cookie || combined)))
-  return { json, replaces: combined?.mark ?? '', resend }
+  return { json, replaces: combined?.mark ?? '', resend, hidesAnother: older.length > 0 }
 }

@@ -1,8 +1,7 @@
 import { csrfFailed, type SignedOutReason, signedOut } from '../api/results.ts'
 import type { PairingCookie } from '../formats/pairing-cookie.ts'
 import type { SessionKey } from '../formats/session-key.ts'
-import { readThrough, recall } from '../repository/cache.ts'
-import { lockOf } from '../rules/lock.ts'
+import { readThrough } from '../repository/cache.ts'
 import { isLive, type SessionRecord } from '../rules/record.ts'
 import { keyStatus, newestSeen } from '../rules/rotation.ts'
 import {
@@ -10,11 +9,12 @@ import {
   type Context,
   type Lookup,
   noSession,
-  type Session,
   SIGNED_OUT,
   type State,
+  withEnded,
   withEvent,
 } from '../state/state.ts'
+import { fromCache } from './cached.ts'
 import { pair } from './pair.ts'
 
 /** Finds the request's session, once. With `final`, one that is only provisional is read again. */
@@ -28,10 +28,10 @@ export async function lookUp(
   if (known.kind === 'session' ? !(known.provisional && final) : known.kind !== 'pending')
     return state
 
+  const cached = config.cache && !final && !incoming.guarded && (await fromCache(context))
+  if (cached) return { ...state, lookup: { ...cached, provisional: true } }
   const keys = await incoming.keys(state.bearer)
   if (keys.length === 0) return { ...state, lookup: SIGNED_OUT }
-  const cached = config.cache && !final && !incoming.guarded && (await fromCache(context, keys))
-  if (cached) return { ...state, lookup: cached }
   try {
     return await fromStore(context, state, keys, incoming.guarded && !final)
   } catch (error) {
@@ -58,11 +58,13 @@ async function fromStore(
   keys: SessionKey[],
   provisional: boolean,
 ): Promise<State> {
-  const { config, repository, incoming } = context
+  const { config, repository, incoming, carrier } = context
   const ids = keys.map(({ id }) => id)
+  const readAt = config.now()
+  const read = (): Promise<SessionRecord[]> => repository.find(ids)
   const found = await (config.cache
-    ? readThrough(config.store, ids, config.now(), () => repository.find(ids))
-    : repository.find(ids))
+    ? readThrough({ store: config.store, readAt, mark: carrier?.mark(context) }, ids, read)
+    : read())
 
   const now = config.now()
   let state = before
@@ -88,7 +90,10 @@ async function fromStore(
   const pairing = await pair(context, record, now)
   if (!pairing) return { ...state, lookup: noSession(csrfFailed('unpaired'), found) }
   const lockKeys = incoming.cookies.has('lock') ? await incoming.cookies.keys('lock') : []
-  return { ...state, lookup: { ...admit(record, key, pairing, now), found, provisional, lockKeys } }
+  return {
+    ...state,
+    lookup: { ...admit({ record, readAt }, key, pairing, now), found, provisional, lockKeys },
+  }
 }
 
 /** A key that comes after its grace ends the session, as two parties may hold it. */
@@ -99,8 +104,9 @@ async function endReused(
   key: SessionKey,
 ): Promise<State> {
   if (!(await repository.remove([record.id]))) return state
+  const ended = withEnded(state, 'reused', record)
   // If no newer key has ever come back, its response may simply have been lost.
-  return newestSeen(record) > key.generation ? withEvent(state, 'reuse', record) : state
+  return newestSeen(record) > key.generation ? withEvent(ended, 'reuse', record) : ended
 }
 
 /** A browser can hold two generations of one cookie, under different paths or domains. */
@@ -108,21 +114,4 @@ function newestFor(record: SessionRecord, keys: SessionKey[]): SessionKey {
   return keys
     .filter(({ id }) => id === record.id)
     .reduce((newest, key) => (key.generation > newest.generation ? key : newest))
-}
-
-/** The cache only ever says a plain yes. Everything else is for the database to judge. */
-async function fromCache(
-  context: Context,
-  [key, other]: SessionKey[],
-): Promise<Session | undefined> {
-  const { config } = context
-  if (!key || other) return undefined
-  const now = config.now()
-  const record = recall(config.store, key.id, config.cache, now)
-  const plainYes =
-    record?.generation === key.generation &&
-    isLive(record, now) &&
-    !lockOf(record, config.lock, now)
-  const pairing = plainYes && (await pair(context, record, now))
-  return pairing ? { ...admit(record, key, pairing, now), provisional: true } : undefined
 }

@@ -1,5 +1,5 @@
 // Writing the session's row, and noting what the response then owes.
-import type { Decision, Outcome } from '../repository/repository.ts'
+import type { Decision, Outcome } from '../repository/compare-and-swap.ts'
 import { isLive } from '../rules/record.ts'
 import {
   type Context,
@@ -50,7 +50,7 @@ export async function settle(state: State): Promise<State> {
   return { ...(outcome && hasSession(state) ? learn(state, outcome) : state), saving: undefined }
 }
 
-function learn(state: State<Session>, { record }: Pick<Outcome, 'record'>): State<Session> {
+export function learn(state: State<Session>, { record }: Pick<Outcome, 'record'>): State<Session> {
   if (!record) return amend(state, { ended: true })
   return record.revision > state.lookup.record.revision ? amend(state, { record }) : state
 }

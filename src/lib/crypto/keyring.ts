@@ -52,8 +52,16 @@ export interface Authentic {
 export class Keyring {
   readonly #keys: readonly [Key, ...Key[]]
 
+  readonly #name: string
+
   constructor(secrets: readonly string[]) {
+    this.#name = JSON.stringify(secrets)
     this.#keys = secrets.map((secret) => new Key(secret)) as [Key, ...Key[]]
+  }
+
+  /** Whether `other` has the same secrets. It may come from another copy of the package. */
+  equals(other: Keyring | string): boolean {
+    return typeof other === 'string' ? other === this.#name : other.equals(this.#name)
   }
 
   /** Whether the secrets are being changed, so that what opens may be `outdated`. */

@@ -32,14 +32,6 @@ export interface CookieSpec {
   attributes: Omit<CookieAttributes, 'secure' | 'maxAge' | 'expires'>
 }
 
-/** `Max-Age` in seconds, and `Expires` in epoch milliseconds. */
-export interface CookieLifetime {
-  maxAge: number
-  expiresAt: number
-}
-
-export const EXPIRED: CookieLifetime = { maxAge: 0, expiresAt: 0 }
-
 const MAX_HEADER_LENGTH = 32 * 1024
 const SAME_SITE = { lax: 'Lax', strict: 'Strict', none: 'None' }
 
@@ -70,14 +62,19 @@ export function readCookies(header: string, name: string): string[] {
   return values
 }
 
+/** With no `expiresAt` it lasts until the browser closes, and with 0 it is taken away. */
 export function makeCookie(
   spec: CookieSpec,
   secure: boolean,
   value: string,
-  lifetime: CookieLifetime | undefined,
+  expiresAt: number | undefined,
+  now: number,
 ): Cookie {
   const name = secure ? spec.secureName : spec.name
-  const expiry = lifetime && { maxAge: lifetime.maxAge, expires: new Date(lifetime.expiresAt) }
+  const expiry =
+    expiresAt === undefined
+      ? undefined
+      : { maxAge: Math.max(0, Math.ceil((expiresAt - now) / 1000)), expires: new Date(expiresAt) }
   const { path, domain, httpOnly, sameSite, partitioned } = spec.attributes
   const parts = [
     `${name}=${value}`,

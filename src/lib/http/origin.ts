@@ -31,7 +31,7 @@ function isPlainHttp({ url, headers }: RequestHead): boolean {
 }
 
 // The header comes first: some frameworks put localhost in every URL.
-function hostOf({ url, headers }: RequestHead): string {
+export function hostOf({ url, headers }: RequestHead): string {
   return headers.get('host') ?? url.split('/', 3)[2] ?? ''
 }
 

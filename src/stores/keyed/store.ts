@@ -2,6 +2,7 @@ import { demand, knownKeys } from '../../lib/validate.ts'
 import type { SessionRow, Store } from '../shared/contract.ts'
 import { storeFailure } from '../shared/failure.ts'
 import { memoStore } from '../shared/memo.ts'
+import { TABLE } from '../shared/table.ts'
 import { inChunks, type Keyspace, type Sweep } from './keyspace.ts'
 
 const DEFAULT_PREFIX = 'mhf_sessions'
@@ -35,7 +36,10 @@ export function keyedStore<Client extends object>(
   const { prefix = DEFAULT_PREFIX } = options
   const valid = typeof prefix === 'string' && /^[\w.:-]{1,64}$/.test(prefix)
   demand(valid, 'prefix', 'up to 64 letters, digits, or any of _ . : -')
-  return memoStore(client, prefix, () => build(adapter.open(client, prefix)))
+  return memoStore(client, prefix, () => ({
+    ...build(adapter.open(client, prefix)),
+    [TABLE]: prefix,
+  }))
 }
 
 /**

@@ -3,9 +3,10 @@ import { demand, knownKeys, optional } from '../../lib/validate.ts'
 import type { SessionRow, Store, StoreOptions } from '../shared/contract.ts'
 import { describeError, storeFailure } from '../shared/failure.ts'
 import { memoStore } from '../shared/memo.ts'
+import { type Labelled, TABLE } from '../shared/table.ts'
 import type { Dialect, Driver } from './dialect.ts'
 import { identityStatements } from './identity.ts'
-import { resolveNames } from './names.ts'
+import { DEFAULT_TABLE, resolveNames } from './names.ts'
 
 const SCHEMA_VERSION = 1
 /** D1 takes 100 parameters at most. */
@@ -84,7 +85,7 @@ function fromJoined(id: string, joined: string): SessionRow {
 
 const marks = (values: readonly unknown[]): string => values.map(() => '?').join(', ')
 
-function build(dialect: Dialect, driver: Driver, options: StoreOptions): Store {
+function build(dialect: Dialect, driver: Driver, options: StoreOptions): Labelled {
   const n = resolveNames(options, dialect.quote, dialect.qualifier)
   const columns = `${n.id}, ${n.identity}, ${n.revision}, ${n.expiresAt}, ${n.state}`
   const select = `SELECT ${columns} FROM ${n.table} WHERE`
@@ -131,6 +132,7 @@ function build(dialect: Dialect, driver: Driver, options: StoreOptions): Store {
     run(() => driver.write(sql, values))
 
   return {
+    [TABLE]: options.table ?? DEFAULT_TABLE,
     async find(ids) {
       const [id] = ids
       if (id === undefined) return []
