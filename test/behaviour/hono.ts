@@ -12,6 +12,7 @@ import {
   failure,
   MINUTE,
   ORIGIN,
+  OTHER_SECRET,
   SECRET,
   SESSION,
   setCookies,
@@ -252,6 +253,95 @@ export const honoCases = {
       'invalid_option',
       /cookie names/,
     )
+  },
+
+  async 'a second mount that picks another instance takes over, variables and all'(open) {
+    const sites = { main: open(), acme: open({ secrets: OTHER_SECRET }) }
+    const pick = (c) => sites[c.req.param('tenant') ?? 'main'].auth
+    const app = new Hono().use(hakkefuin(pick), async (c, next) => {
+      await c.var.mhf.hasAuth()
+      await next()
+      c.header('x-after', String(c.var.mhf.auth === sites.main.auth))
+    })
+    app.use('/t/:tenant/*', hakkefuin(pick))
+    app.get('/t/:tenant/open', (c) => c.json(stash(c)))
+    app.get('/t/:tenant/me', requireAuth(), (c) => c.text('in'))
+    const ann = await signedInAgent(app, sites.main.auth, 'ann', { now: sites.main.now })
+    const response = await ann.get('/t/acme/open')
+    expect([await response.json(), response.headers.get('x-after')]).to.eql([
+      [null, null, null],
+      'true',
+    ])
+    expect([await status(ann.get('/t/acme/me')), await status(ann.get('/t/main/me'))]).to.eql([
+      401, 200,
+    ])
+  },
+
+  async "a guard's dropped answer is a 500, and one that the app makes over is not"(open) {
+    const site = open()
+    const { app, guest, as } = serve(site)
+    const guard = requireAuth()
+    const page = (c) => c.text('in')
+    const through = async () => {}
+    app.get('/dropped', (c) => guard(c, through).then(() => page(c)))
+    app.get('/unreturned', async (c, next) => void (await guard(c, next)), page)
+    app.get('/redirected', async (c) => ((await guard(c, through)) ? c.redirect('/') : page(c)))
+    app.get('/own', requireAuth({ onRefused: (_, c) => c.text('Sign in') }), page)
+    const forHtmx = async (c, next) => {
+      await next()
+      if (c.res.status === 401) c.res = new Response('', { headers: { 'hx-redirect': '/login' } })
+    }
+    app.get('/htmx', forHtmx, (c, next) => guard(c, next), page)
+    const ann = await as('ann')
+    for (const [path, code, reports] of [
+      ['/dropped', 500, 1],
+      ['/unreturned', 500, 1],
+      ['/redirected', 302, 0],
+      ['/own', 200, 0],
+      ['/htmx', 200, 0],
+    ]) {
+      const response = await guest.get(path)
+      expect(await response.text(), path).not.to.equal('in')
+      expect(await (await ann.get(path)).text(), path).to.equal('in')
+      expect([response.status, site.errors.splice(0).length], path).to.eql([code, reports])
+    }
+  },
+
+  async 'a guard that an async function makes within the request can be used there'(open) {
+    const site = open()
+    const { app, guest, as } = serve(site)
+    const makeGuard = async () => requireAuth()
+    app.get(
+      '/',
+      async (c, next) => (await makeGuard())(c, next),
+      (c) => c.text('in'),
+    )
+    const ann = await as('ann')
+    expect([await status(guest.get('/')), await status(ann.get('/')), site.errors]).to.eql([
+      401,
+      200,
+      [],
+    ])
+  },
+
+  async "a refused form's page links only to this site, and keeps the app's headers"(open) {
+    const { app, guest } = serve(open())
+    app.use(cors())
+    app.post('/', requireAuth())
+    app.post('/url', requireAuth({ signInUrl: '/in?a="><b>' }))
+    app.post('/own', requireAuth({ onRefused: (_, c) => c.text('own', 418) }))
+    const post = (path, headers) =>
+      guest.post(path, { form: {}, headers: { ...PAGE.headers, ...headers } })
+    const link = async (...args) =>
+      /href="(.*)">Continue/.exec(await (await post(...args)).text())[1]
+    expect(await link('/', { referer: `${ORIGIN}//evil.example` })).to.equal('/')
+    expect(
+      await link('/', { referer: 'https://evil.example/a', origin: 'https://evil.example' }),
+    ).to.equal('/')
+    expect(await link('/url')).to.equal('/in?a=&#34;&#62;&#60;b&#62;&#38;next=%2F')
+    expect((await post('/')).headers.get('access-control-allow-origin')).to.equal('*')
+    expect(await json(post('/', { 'sec-fetch-dest': 'empty' }))).to.include({ code: 401 })
+    expect(await status(post('/own'))).to.equal(418)
   },
 
   async 'helperPrefix alone leaves the variables under mhf'(open) {

@@ -4,7 +4,7 @@ import { Hono } from 'hono'
 import * as hono from '../../src/adapters/hono/index.ts'
 import { authRoutes, withAuth } from '../../src/index.ts'
 import { createAgent, signedInAgent } from '../../src/testing/agent.ts'
-import { failure, HOUR, MINUTE, ORIGIN } from './site.ts'
+import { failure, HOUR, MINUTE, ORIGIN, TOKEN } from './site.ts'
 import { liveIds, NO_STORE } from './steps.ts'
 
 const BEARER = { bearer: true }
@@ -90,19 +90,37 @@ const casesFor = (createApp) => ({
     expect(await json(ann.get('/auth/token'))).to.eql({ token })
     expect(await status(ann.get('/auth/status'))).to.equal(200)
   },
-})
-
-export const plainRouteCases = {
-  ...casesFor(plainApp),
 
   async 'a body of more than a MiB holds no proof'(open) {
     const site = open()
-    const ann = await signedIn(site, plainApp(site), 'ann')
+    const ann = await signedIn(site, createApp(site), 'ann')
     await ann.post('/auth/lock')
     const padded = (length) => ({ json: { ...RIGHT.json, padding: ' '.repeat(length) } })
     expect(await status(ann.post('/auth/unlock', padded(1_100_000)))).to.equal(423)
     expect(await status(ann.post('/auth/unlock', padded(1_000_000)))).to.equal(200)
   },
+
+  async 'a refused form that the browser navigated with gets a page'(open) {
+    const site = open()
+    const ann = await signedIn(site, createApp(site), 'ann')
+    const headers = { 'sec-fetch-mode': 'navigate', referer: `${ORIGIN}/notes` }
+    const post = (path, form) => ann.post(`/auth/${path}`, { form, headers })
+    const shown = async (response) => [response.status, /<p>(.*)/.exec(await response.text())?.[1]]
+    const link = '<a href="/notes">Continue</a>'
+    expect(await shown(await post('sign-out', { [TOKEN]: 'stale' }))).to.eql([
+      403,
+      `It is out of date, or from another site. ${link}`,
+    ])
+    expect(await json(post('lock', {}))).to.include({ result: 1 })
+    expect(await shown(await post('unlock', { password: 'wrong' }))).to.eql([
+      423,
+      `Your session is locked. ${link}`,
+    ])
+  },
+})
+
+export const plainRouteCases = {
+  ...casesFor(plainApp),
 
   async 'basePath moves the routes, verify gets the request, and misuse is named'(open) {
     const site = open()
@@ -122,6 +140,16 @@ export const plainRouteCases = {
 
 export const honoRouteCases = {
   ...casesFor(honoApp),
+
+  async 'verify can read the body again, and earlier middleware can have read it'(open) {
+    const site = open()
+    const again = async (identity, _, c) => verify(identity, await c.req.json())
+    const early = new Hono().use((c, next) => c.req.json().then(next)).route('/', honoApp(site))
+    for (const app of [honoApp(site, { verify: again }), early]) {
+      const ann = await signedIn(site, app, 'ann')
+      expect(await status(ann.post('/auth/reauthenticate', RIGHT))).to.equal(200)
+    }
+  },
 
   async 'requireAuth admits a bearer token, and answers a dead one with a challenge'(open) {
     const site = open(BEARER)

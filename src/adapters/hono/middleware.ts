@@ -1,11 +1,14 @@
-import type { Context, Env, MiddlewareHandler } from 'hono'
-import type { Auth, OpenOptions } from '../../core/api/visitor.ts'
+import type { Context, Env, MiddlewareHandler, Next } from 'hono'
+import type { AuthResult } from '../../core/api/results.ts'
+import type { Auth, Visitor } from '../../core/api/visitor.ts'
 import { isOutage } from '../../lib/errors.ts'
 import { knownKeys } from '../../lib/validate.ts'
+import { answerError } from '../shared/answer-error.ts'
+import { checkPrefix, needsVisitor } from '../shared/mounts.ts'
+import { answerSlip, watchSlips } from '../shared/slips.ts'
 import { checkSource, resolveAuth } from '../shared/source.ts'
-import { register } from './mounts.ts'
 import { outagePage, replaceResponse } from './respond.ts'
-import { type AuthVariables, checkPrefix } from './variables.ts'
+import type { AuthVariables } from './variables.ts'
 
 /** Options of `hakkefuin`. A second instance in one app needs its own. */
 export interface MiddlewareOptions<Helper extends string = string, Stash extends string = string> {
@@ -38,48 +41,57 @@ export function hakkefuin<
   checkSource(auth)
   knownKeys(options, 'the options of hakkefuin', ['helperPrefix', 'stashPrefix'], PERL_KEYS)
   const { helperPrefix = 'mhf', stashPrefix = 'mhf' } = options
-  checkPrefix(helperPrefix, 'helperPrefix')
+  checkPrefix(helperPrefix)
   checkPrefix(stashPrefix, 'stashPrefix')
-  const names = {
-    id: `${stashPrefix}.id`,
-    identity: `${stashPrefix}.identity`,
-    locked: `${stashPrefix}.locked`,
-  }
+  const prefixes = { helperPrefix, stashPrefix }
+  const [id, identity, locked] = [
+    `${stashPrefix}.id`,
+    `${stashPrefix}.identity`,
+    `${stashPrefix}.locked`,
+  ]
 
   return async (c: Context, next) => {
     const instance = typeof auth === 'function' ? await resolveAuth(auth, c) : auth
-    if (!register(c, { source: auth, helperPrefix, stashPrefix, instance })) return next()
+    if (!needsVisitor(c, { auth: instance, source: auth, prefixes })) return next()
 
-    const visitor = instance.open(c.req.raw, openOptions(c, names))
-    c.set(helperPrefix, visitor)
-    let error: unknown
-    try {
-      await next()
-      if (!isOutage(c.error)) {
-        // Hono reports a route that gave no response, unless one is made up here.
-        if (c.finalized) replaceResponse(c, await visitor.commit(c.res))
-        return
-      }
-      error = c.error
-    } catch (thrown) {
-      // An app's onError may throw again what it does not know.
-      error = thrown
+    const onResult = (result?: AuthResult): void => {
+      const session = result?.result === 1 ? result.data : undefined
+      c.set(id, session?.id)
+      c.set(identity, session?.identity)
+      c.set(locked, result && result.result === 2)
     }
-    const answer = await visitor.fail(error, isOutage(error) ? outagePage(c) : undefined)
-    if (!answer) throw error
-    replaceResponse(c, answer)
+    const visitor = instance.open(c.req.raw, {
+      onResult,
+      waitUntil: (work) => c.executionCtx.waitUntil(work),
+      formField: async (name) => (await c.req.formData()).get(name),
+    })
+    const outer = c.get(helperPrefix)
+    c.set(helperPrefix, visitor)
+    if (!outer) return respond(c, visitor, next)
+
+    // The variables must never name a user of the other instance.
+    onResult()
+    await respond(c, visitor, next).finally(() => {
+      c.set(helperPrefix, outer)
+      onResult()
+    })
   }
 }
 
-function openOptions(c: Context, names: Record<'id' | 'identity' | 'locked', string>): OpenOptions {
-  return {
-    onResult(result) {
-      const session = result.result === 1 ? result.data : undefined
-      c.set(names.id, session?.id)
-      c.set(names.identity, session?.identity)
-      c.set(names.locked, result.result === 2)
-    },
-    waitUntil: (work) => c.executionCtx.waitUntil(work),
-    formField: async (name) => (await c.req.formData()).get(name),
+async function respond(c: Context, visitor: Visitor, next: Next): Promise<void> {
+  let error: unknown
+  try {
+    await watchSlips(c, next)
+    if (!isOutage(c.error)) {
+      const slip = !c.error && answerSlip(c, visitor, c.res.status)
+      // Hono reports a route that gave no response, unless one is made up here.
+      if (slip || c.finalized) replaceResponse(c, await visitor.commit(slip || c.res))
+      return
+    }
+    error = c.error
+  } catch (thrown) {
+    // An app's onError may throw again what it does not know.
+    error = thrown
   }
+  replaceResponse(c, await answerError(visitor, error, isOutage(error) ? outagePage(c) : undefined))
 }

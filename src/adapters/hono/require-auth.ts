@@ -1,10 +1,12 @@
-import type { Context, MiddlewareHandler } from 'hono'
+import type { Context, MiddlewareHandler, Next } from 'hono'
 import type { Refusal } from '../../core/api/results.ts'
-import { NO_STORE, privateByDefault } from '../../lib/http/response.ts'
+import { privateByDefault } from '../../lib/http/response.ts'
 import { demand, optional } from '../../lib/validate.ts'
 import { createGuard, type GuardOptions } from '../shared/guard.ts'
-import { replaceResponse } from './respond.ts'
-import { checkPrefix, visitorOf } from './variables.ts'
+import { checkPrefix } from '../shared/mounts.ts'
+import { mustHeed, mustRun } from '../shared/slips.ts'
+import { replaceResponse, whenTaken, withHeadersOf } from './respond.ts'
+import { visitorOf } from './variables.ts'
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a function that only logs must fit
 type Answer = Response | undefined | void
@@ -21,8 +23,8 @@ export interface RequireAuthOptions<Helper extends string = string, Stash extend
 }
 
 /**
- * Lets only a signed-in, unlocked visitor through. A refusal is answered with its `code` and the
- * result as JSON, or by a redirect if it is a page load and there is a URL for it.
+ * Lets only a signed-in, unlocked visitor through. A refused page load is redirected if there is a
+ * URL for it. Any other refusal has its `code`, with a short page for a form, or else as JSON.
  *
  * @example
  * app.get('/me', requireAuth(), (c) => c.json({ user: c.get('mhf.identity') }))
@@ -36,11 +38,13 @@ export function requireAuth<Helper extends string = 'mhf', Stash extends string 
   const guard = createGuard(options, ['onRefused', 'helperPrefix', 'stashPrefix'])
   const { onRefused, helperPrefix = 'mhf' } = options
   optional(onRefused, 'onRefused', 'function')
-  checkPrefix(helperPrefix, 'helperPrefix')
+  checkPrefix(helperPrefix)
 
-  return async (c: Context, next) => {
+  return mustRun(async (c: Context, next: Next) => {
+    const heeded = mustHeed(c)
     const result = await guard.check(visitorOf(c, helperPrefix))
     if (result.result === 1) {
+      heeded()
       await next()
       // Here as well as at the end, for a cache that sits between this and hakkefuin().
       if (c.finalized) replaceResponse(c, privateByDefault(c.res))
@@ -48,9 +52,11 @@ export function requireAuth<Helper extends string = 'mhf', Stash extends string 
     }
 
     const own = await onRefused?.(result, c)
-    if (own && typeof own.status === 'number') return own
-    c.header('cache-control', NO_STORE)
-    const location = guard.redirectFor(result, c.req.raw)
-    return location ? c.redirect(location) : c.json(result, result.code)
-  }
+    const answer =
+      own && typeof own.status === 'number'
+        ? own
+        : withHeadersOf(c, guard.refuse(result, c.req.raw))
+    whenTaken(c, answer, heeded)
+    return answer
+  })
 }

@@ -1,11 +1,35 @@
 import type { Context } from 'hono'
-import { unavailable } from '../../lib/http/response.ts'
+import { NO_STORE, unavailable } from '../../lib/http/response.ts'
 
 export function replaceResponse(c: Context, response: Response): void {
   if (response === c.res) return
   // Unset first, or Hono would merge the old headers over the new.
   c.res = undefined
   c.res = response
+}
+
+/** One of our own answers, with the headers that other middleware has set, such as CORS. */
+export function withHeadersOf(c: Context, answer: Response): Response {
+  c.header('cache-control', NO_STORE)
+  return c.newResponse(answer.body, answer)
+}
+
+/**
+ * Calls `then` if `answer` is the next response that Hono is given. The last one would not tell, as
+ * middleware is free to turn a refusal into anything.
+ */
+export function whenTaken(c: Context, answer: Response, then: () => void): void {
+  // Hono then takes no other response from a handler.
+  if (c.finalized) then()
+  Object.defineProperty(c, 'res', {
+    configurable: true,
+    get: () => Reflect.get(Object.getPrototypeOf(c), 'res', c),
+    set(given) {
+      Reflect.deleteProperty(c, 'res')
+      c.res = given
+      if (given === answer) then()
+    },
+  })
 }
 
 /** Keeps the app's own 503 page if it made one, and what other middleware added, such as CORS. */

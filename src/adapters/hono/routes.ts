@@ -1,9 +1,9 @@
 import { type Context, Hono } from 'hono'
-import type { ContentfulStatusCode } from 'hono/utils/http-status'
-import { NO_STORE } from '../../lib/http/response.ts'
-import { type JsonRoutesOptions, jsonRoutes } from '../shared/json-routes.ts'
-import { isJson } from '../shared/proof-body.ts'
-import { checkPrefix, visitorOf } from './variables.ts'
+import { type JsonRoutesOptions, jsonRoutes, toResponse } from '../shared/json-routes.ts'
+import { checkPrefix } from '../shared/mounts.ts'
+import { isJson, readLimited } from '../shared/proof-body.ts'
+import { withHeadersOf } from './respond.ts'
+import { visitorOf } from './variables.ts'
 
 /** Options of `authRoutes`. */
 export interface AuthRoutesOptions extends JsonRoutesOptions<Context> {
@@ -22,20 +22,30 @@ export interface AuthRoutesOptions extends JsonRoutesOptions<Context> {
 export function authRoutes(options: AuthRoutesOptions): Hono {
   const routes = jsonRoutes(options, 'helperPrefix')
   const { helperPrefix = 'mhf' } = options
-  checkPrefix(helperPrefix, 'helperPrefix')
+  checkPrefix(helperPrefix)
 
   const app = new Hono()
   for (const [method, path, handle] of routes) {
     app.on(method, path, async (c) => {
+      const request = c.req.raw
       const answer = await handle({
         visitor: visitorOf(c, helperPrefix),
+        request,
         host: c,
         id: c.req.param('id'),
-        readBody: () => (isJson(c.req.header('content-type')) ? c.req.json() : c.req.parseBody()),
+        readBody: () => readBody(c),
       })
-      const status = (answer.code ?? 200) as ContentfulStatusCode
-      return c.json(answer, status, { 'cache-control': NO_STORE })
+      return withHeadersOf(c, toResponse(answer, request))
     })
   }
   return app
+}
+
+/** Through Hono's own parser, so that `verify` can read the body again. */
+async function readBody({ req }: Context): Promise<unknown> {
+  if (!req.raw.bodyUsed) {
+    const body = await readLimited(req.raw.body)
+    req.raw = new Request(req.raw, { body: body ?? '' })
+  }
+  return isJson(req.header('content-type')) ? req.json() : req.parseBody()
 }

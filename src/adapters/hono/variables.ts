@@ -1,7 +1,6 @@
 import type { Context } from 'hono'
 import type { Visitor } from '../../core/api/visitor.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
-import { demand } from '../../lib/validate.ts'
 
 /**
  * The context variables of one middleware. The default names need no declaring. `id` and
@@ -19,10 +18,6 @@ export type AuthVariables<Helper extends string = 'mhf', Stash extends string = 
 
 declare module 'hono' {
   interface ContextVariableMap extends AuthVariables {}
-}
-
-export function checkPrefix(prefix: unknown, option: string): void {
-  demand(typeof prefix === 'string' && prefix !== '', option, 'a name such as "mhf"')
 }
 
 export function visitorOf(c: Context, helperPrefix: string): Visitor {

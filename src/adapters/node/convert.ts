@@ -1,5 +1,5 @@
 // Between Node's request and response, and the Web's.
-import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http'
 import type { TLSSocket } from 'node:tls'
 import type { RequestHead } from '../../lib/http/origin.ts'
 
@@ -38,16 +38,4 @@ function originOf({ headers, protocol, socket }: Routed): string {
   } catch {
     return `${scheme}://unknown.invalid`
   }
-}
-
-/** Sends one of our own short answers. What other middleware has set stays. */
-export async function send(res: ServerResponse, answer: Response): Promise<void> {
-  const body = await answer.text()
-  res.statusCode = answer.status
-  for (const name of ['content-length', 'content-encoding', 'etag']) res.removeHeader(name)
-  for (const [name, value] of answer.headers) {
-    // The visitor's cookies are added as the response leaves.
-    if (name !== 'set-cookie') res.setHeader(name, value)
-  }
-  res.end(body)
 }

@@ -1,9 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Duplex } from 'node:stream'
 import type { SessionData } from '../../core/api/results.ts'
 import type { Visitor } from '../../core/api/visitor.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
-import { demand } from '../../lib/validate.ts'
-import { send } from './convert.ts'
+import { answerError } from '../shared/answer-error.ts'
+import { watchSlips } from '../shared/slips.ts'
+import { isAnswered, send } from './send.ts'
+import { isUpgrade } from './upgrade.ts'
 
 declare module 'node:http' {
   interface IncomingMessage {
@@ -16,10 +19,13 @@ declare module 'node:http' {
 
 export type Next = (error?: Error) => unknown
 
-/** Middleware for Express and Connect. With `node:http`, pass your handler as `next`. */
+/**
+ * Middleware for Express and Connect. With `node:http`, pass your handler as `next`, and for an
+ * upgrade the socket as `res`.
+ */
 export type Middleware<Req = IncomingMessage, Res = ServerResponse> = (
   req: Req,
-  res: Res,
+  res: Res | Duplex,
   next: Next,
 ) => Promise<void>
 
@@ -29,27 +35,24 @@ export type Middleware<Req = IncomingMessage, Res = ServerResponse> = (
  */
 export function middleware<Req extends IncomingMessage, Res extends ServerResponse>(
   helperPrefix: string,
-  step: (req: Req, res: Res) => Promise<boolean>,
+  step: (req: Req, res: Res | Duplex) => Promise<boolean>,
 ): Middleware<Req, Res> {
   return async (req, res, next) => {
+    // Node has taken its own listener away, so a client that hangs up would end the process.
+    if (isUpgrade(res)) req.socket?.on('error', () => {})
     try {
       const goesOn = await step(req, res).catch(async (error) => {
         if (next.length === 0) throw error
         // To Express and Connect, nothing or "route" would mean that all is well.
         await next(error instanceof Error ? error : new Error(String(error), { cause: error }))
       })
-      if (goesOn) await next()
+      if (goesOn) await watchSlips(req, next)
     } catch (error) {
       // Express and Connect catch what a route throws. Only a plain handler's error gets here.
-      const answer = !res.headersSent && (await findVisitor(req, helperPrefix)?.fail(error))
-      if (!answer) throw error
-      await send(res, answer)
+      if (isAnswered(req, res)) throw error
+      await send(req, res, await answerError(findVisitor(req, helperPrefix), error))
     }
   }
-}
-
-export function checkPrefix(prefix: unknown): void {
-  demand(typeof prefix === 'string' && prefix !== '', 'helperPrefix', 'a name such as "mhf"')
 }
 
 function findVisitor(req: IncomingMessage, helperPrefix: string): Visitor | undefined {

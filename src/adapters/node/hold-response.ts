@@ -1,17 +1,23 @@
 // Node sends the headers inside the first write, and finishing a visitor takes a moment. So the
 // first call that would send them, and each call after it, waits in a queue until that is done.
-import type { ServerResponse } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Visitor } from '../../core/api/visitor.ts'
-import type { ResponseChanges } from '../../lib/http/response.ts'
+import { NO_STORE, type ResponseChanges } from '../../lib/http/response.ts'
+import { answerSlip } from '../shared/slips.ts'
 import { actAsSent, headersSentError } from './act-as-sent.ts'
 import { toHeaders } from './convert.ts'
 import { absorbHead, applyChanges } from './headers.ts'
+import { setHead } from './send.ts'
 
 type Method = (...args: unknown[]) => unknown
 type Senders = Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Method> & { flush?: Method }
 
 /** Gives the response the visitor's cookies and cache rules, however it comes to be sent. */
-export function finishBeforeSending(res: ServerResponse, visitor: Visitor): void {
+export function finishBeforeSending(
+  req: IncomingMessage,
+  res: ServerResponse,
+  visitor: Visitor,
+): void {
   const senders = res as unknown as Senders
   const { writeHead, flushHeaders, write, end, flush } = senders
   const queue: Array<() => unknown> = []
@@ -20,6 +26,8 @@ export function finishBeforeSending(res: ServerResponse, visitor: Visitor): void
   let queuedLength = 0
   let owesDrain = false
   let ended = false
+  /** A slip's answer was sent, and what the route still writes is dropped. */
+  let replaced = false
 
   senders.writeHead = (...args) => {
     if (queue.length > 0 || res.headersSent) throw headersSentError()
@@ -34,6 +42,7 @@ export function finishBeforeSending(res: ServerResponse, visitor: Visitor): void
   senders.flushHeaders = () => inTurn(() => flushHeaders.call(res))
 
   senders.write = (...args) => {
+    if (replaced) return true
     if (changes) return write.apply(res, args)
     // Only a full queue asks the writer to wait. A compressor below us takes over the listeners
     // for "drain", and calls them only after it has been filled itself.
@@ -56,6 +65,7 @@ export function finishBeforeSending(res: ServerResponse, visitor: Visitor): void
   }
 
   function inTurn(call: () => unknown, meanwhile?: unknown): unknown {
+    if (replaced) return meanwhile
     if (changes) return call()
     if (queue.push(call) === 1) {
       finishThenSend().catch((error) => {
@@ -68,16 +78,29 @@ export function finishBeforeSending(res: ServerResponse, visitor: Visitor): void
   }
 
   async function finishThenSend(): Promise<void> {
+    const slip = answerSlip(req, visitor, res.statusCode)
+    if (slip) setHead(res, slip)
     const status = res.statusCode
+    const headers = toHeaders(res.getHeaders())
+    // A guard set it, so it is not the application's word on what a CDN may keep.
+    if (headers.get('cache-control') === NO_STORE) headers.delete('cache-control')
     const release = actAsSent(res, () => ended)
+    let instead: string | undefined
     try {
-      changes = await visitor.finish({ status, headers: toHeaders(res.getHeaders()) })
+      if (slip) instead = await slip.text()
+      changes = await visitor.finish({ status, headers })
     } finally {
       release()
     }
     res.statusCode = status
     applyChanges(res, changes)
-    for (const call of queue.splice(0)) call()
+    const calls = queue.splice(0)
+    if (slip) {
+      end.call(res, instead)
+      replaced = true
+      return
+    }
+    for (const call of calls) call()
     if (owesDrain && !ended) res.emit('drain')
   }
 }

@@ -1,11 +1,12 @@
 import type { IncomingMessage } from 'node:http'
-import type { Auth } from '../../core/api/visitor.ts'
-import { demand, knownKeys, optional } from '../../lib/validate.ts'
+import { knownKeys, optional } from '../../lib/validate.ts'
+import { checkPrefix, needsVisitor } from '../shared/mounts.ts'
 import { type AuthSource, checkSource, resolveAuth } from '../shared/source.ts'
 import { discardUnread, formField } from './body.ts'
 import { headOf } from './convert.ts'
-import { checkPrefix, type Middleware, middleware } from './handler.ts'
+import { type Middleware, middleware } from './handler.ts'
 import { finishBeforeSending } from './hold-response.ts'
+import { isUpgrade } from './upgrade.ts'
 
 /** Options of `hakkefuin`. */
 export interface MiddlewareOptions {
@@ -15,19 +16,10 @@ export interface MiddlewareOptions {
   waitUntil?: (work: Promise<unknown>) => void
 }
 
-/** One `hakkefuin()` that a request has passed. */
-interface Mount {
-  source: unknown
-  helperPrefix: string
-  auth: Auth
-}
-
-const MOUNTS = Symbol.for('hakkefuin.mounts')
-
 /**
  * Gives each request its visitor, as `req.mhf`, and adds the visitor's cookies to the response. It
  * protects nothing and queries nothing until a route asks: see `requireAuth`. A store failure
- * becomes a 503.
+ * becomes a 503. For a WebSocket upgrade, pass the socket as `res`: that visitor only reads.
  *
  * @param auth - An instance, or a function that gives one, for settings read at the first request.
  * @example
@@ -46,34 +38,20 @@ export function hakkefuin<Req extends IncomingMessage = IncomingMessage>(
 
   return middleware(helperPrefix, async (req, res) => {
     const instance = await resolveAuth(auth, req)
-    if (!register(req, { source: auth, helperPrefix, auth: instance })) return true
+    if (!needsVisitor(req, { auth: instance, source: auth, prefixes: { helperPrefix } }))
+      return true
 
     const visitor = instance.open(headOf(req), {
       waitUntil,
       formField: (name) => formField(req, name),
+      readOnly: isUpgrade(res),
     })
     Reflect.set(req, helperPrefix, visitor)
-    finishBeforeSending(res, visitor)
+    // What a guard of another instance let through means nothing to this one.
+    Reflect.deleteProperty(req, `${helperPrefix}Session`)
+    if (isUpgrade(res)) return true
+    finishBeforeSending(req, res, visitor)
     res.once('finish', () => discardUnread(req))
     return true
   })
-}
-
-/** Notes a mount, unless the request has passed this very one: routers often repeat it. */
-function register(req: IncomingMessage, mount: Mount): boolean {
-  const earlier: Mount[] = Reflect.get(req, MOUNTS) ?? []
-  for (const { source, helperPrefix, auth } of earlier) {
-    if (source === mount.source && helperPrefix === mount.helperPrefix) return false
-    demand(
-      helperPrefix !== mount.helperPrefix,
-      'helperPrefix',
-      'different for a second hakkefuin(); to repeat one, pass the same instance or function',
-    )
-    demand(
-      auth.store !== mount.auth.store || auth.cookieName !== mount.auth.cookieName,
-      "A second instance's cookie names",
-      "its own, or it would let in the first one's users",
-    )
-  }
-  return Reflect.set(req, MOUNTS, [...earlier, mount])
 }

@@ -1,9 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Duplex } from 'node:stream'
 import type { Refusal } from '../../core/api/results.ts'
+import { NO_STORE } from '../../lib/http/response.ts'
 import { demand, optional } from '../../lib/validate.ts'
 import { createGuard, type GuardOptions } from '../shared/guard.ts'
-import { headOf, send } from './convert.ts'
-import { checkPrefix, type Middleware, middleware, visitorOf } from './handler.ts'
+import { checkPrefix } from '../shared/mounts.ts'
+import { mustHeed, mustRun, reportDropped } from '../shared/slips.ts'
+import { headOf } from './convert.ts'
+import { type Middleware, middleware, visitorOf } from './handler.ts'
+import { ignoreFurtherAnswers } from './one-answer.ts'
+import { isAnswered, send } from './send.ts'
+import { isUpgrade } from './upgrade.ts'
 
 /** Options of `requireAuth`. */
 export interface RequireAuthOptions<Req = IncomingMessage, Res = ServerResponse>
@@ -15,9 +22,9 @@ export interface RequireAuthOptions<Req = IncomingMessage, Res = ServerResponse>
 }
 
 /**
- * Lets only a signed-in, unlocked visitor through, and sets `req.mhfSession`. A refusal is answered
- * with its `code` and the result as JSON, or by a redirect if it is a page load and there is a URL
- * for it.
+ * Lets only a signed-in, unlocked visitor through, and sets `req.mhfSession`. A refused page load is
+ * redirected if there is a URL for it. Any other refusal has its `code`, with a short page for a
+ * form, or else as JSON.
  *
  * @example
  * app.get('/me', requireAuth(), (req, res) => res.json({ user: req.mhfSession.identity }))
@@ -38,12 +45,28 @@ export function requireAuth<
   optional(onRefused, 'onRefused', 'function')
   checkPrefix(helperPrefix)
 
-  return middleware(helperPrefix, async (req, res) => {
-    const result = await guard.check(visitorOf(req, helperPrefix))
-    if (result.result === 1) return Reflect.set(req, `${helperPrefix}Session`, result.data)
+  return mustRun(
+    middleware<Req, Res>(helperPrefix, async (req, res) => {
+      const heeded = mustHeed(req)
+      const visitor = visitorOf(req, helperPrefix)
+      const result = await guard.check(visitor)
+      // What onRefused sends could not be told from the page.
+      if (result.result === 1 || onRefused) heeded()
+      if (result.result === 1) {
+        keepPrivate(res)
+        return Reflect.set(req, `${helperPrefix}Session`, result.data)
+      }
 
-    await onRefused?.(result, req, res)
-    if (!res.headersSent) await send(res, guard.refuse(result, headOf(req)))
-    return false
-  })
+      await onRefused?.(result, req, res as Res)
+      if (!isAnswered(req, res)) await send(req, res, guard.refuse(result, headOf(req)))
+      if (!isUpgrade(res)) await ignoreFurtherAnswers(res, () => reportDropped(visitor))
+      return false
+    }),
+  )
+}
+
+/** Ahead of the route, as `sendFile` and its kin say `public` unless they find the header set. */
+function keepPrivate(res: ServerResponse | Duplex): void {
+  if (isUpgrade(res) || res.headersSent || res.hasHeader('cache-control')) return
+  res.setHeader('cache-control', NO_STORE)
 }

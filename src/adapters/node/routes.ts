@@ -1,9 +1,11 @@
 import type { IncomingMessage } from 'node:http'
 import { findRoute, readBasePath } from '../shared/find-route.ts'
 import { type JsonRoutesOptions, jsonRoutes } from '../shared/json-routes.ts'
+import { checkPrefix } from '../shared/mounts.ts'
 import { readBody } from './body.ts'
-import { pathOf, send } from './convert.ts'
-import { checkPrefix, type Middleware, middleware, visitorOf } from './handler.ts'
+import { headOf, pathOf } from './convert.ts'
+import { type Middleware, middleware, visitorOf } from './handler.ts'
+import { send } from './send.ts'
 
 /** Options of `authRoutes`. */
 export interface AuthRoutesOptions<Req = IncomingMessage> extends JsonRoutesOptions<Req> {
@@ -34,7 +36,8 @@ export function authRoutes<Req extends IncomingMessage = IncomingMessage>(
     const route = findRoute(routes, base, req.method ?? 'GET', path)
     if (!route) return true
     const visitor = visitorOf(req, helperPrefix)
-    await send(res, await route({ visitor, host: req, readBody: () => readBody(req) }))
+    const call = { visitor, request: headOf(req), host: req, readBody: () => readBody(req) }
+    await send(req, res, await route(call))
     return false
   })
 }

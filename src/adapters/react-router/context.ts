@@ -54,11 +54,15 @@ export function find<Value>({ context }: RouteArgs, key: RouterContext<Value>): 
   }
 }
 
+export function isDataRequest({ url }: Request): boolean {
+  return /\.data(?:\?|$)/.test(url)
+}
+
 export function visitorOf(args: RouteArgs): Visitor {
   const visitor = find(args, mhf)
   if (visitor) return visitor
   throw new HakkefuinError(
     'missing_middleware',
-    'There is no visitor. Put `export const middleware = [hakkefuin(auth)]` in root.tsx, and do not prerender a route that needs one.',
+    'There is no visitor. Put `export const middleware = [hakkefuin(auth)]` in root.tsx, and do not prerender a route that needs one. React Router 7 runs middleware only with future.v8_middleware.',
   )
 }

@@ -1,6 +1,17 @@
 import { demand, knownKeys, optional } from '../../lib/validate.ts'
+import { answerError } from '../shared/answer-error.ts'
+import { needsVisitor } from '../shared/mounts.ts'
+import { answerSlip, watchSlips } from '../shared/slips.ts'
 import { type AuthSource, checkSource, resolveAuth } from '../shared/source.ts'
-import { find, type Middleware, mhf, type RouteArgs, sharedContext } from './context.ts'
+import {
+  find,
+  isDataRequest,
+  type Middleware,
+  mhf,
+  mhfSession,
+  type RouteArgs,
+  sharedContext,
+} from './context.ts'
 
 /** Options of `hakkefuin`. */
 export interface MiddlewareOptions {
@@ -8,7 +19,7 @@ export interface MiddlewareOptions {
   waitUntil?: (work: Promise<unknown>, args: RouteArgs) => void
 }
 
-const mount = sharedContext<{ request: Request; source: unknown }>('mount')
+const served = sharedContext<Request>('request')
 
 /**
  * Gives each request its visitor, as `context.get(mhf)`, and finishes the response. It protects
@@ -30,33 +41,33 @@ export function hakkefuin(
 
   return async (args, next) => {
     const { request, context } = args
-    const earlier = find(args, mount)
-    if (earlier) {
-      demand(earlier.request === request, 'What getLoadContext gives', 'new for each request')
-      demand(
-        earlier.source === auth,
-        'A repeated hakkefuin()',
-        'given the same instance or function',
-      )
-      return next()
-    }
+    const isNew = (find(args, served) ?? request) === request
+    demand(isNew, 'What getLoadContext gives', 'new for each request')
     // A prerendered page is for everybody, and its build has no secret.
     if (globalThis.process?.env?.IS_RR_BUILD_REQUEST === 'yes') return next()
 
-    context.set(mount, { request, source: auth })
-    const visitor = (await resolveAuth(auth, args)).open(request, {
+    context.set(served, request)
+    const instance = await resolveAuth(auth, args)
+    if (!needsVisitor(context, { auth: instance, source: auth })) return next()
+
+    const visitor = instance.open(request, {
       waitUntil: waitUntil && ((work) => waitUntil(work, args)),
     })
+    const outer = find(args, mhf)
     context.set(mhf, visitor)
+    // What a guard of the other instance let through means nothing to this one.
+    if (outer) context.set<unknown>(mhfSession, undefined)
     let response: Response
     try {
-      response = await next()
+      response = await watchSlips(context, next)
     } catch (error) {
       // React Router makes a response of most errors, but not of middleware's on a resource route.
-      const answer = await visitor.fail(error)
-      if (answer) return answer
-      throw error
+      return await answerError(visitor, error)
+    } finally {
+      if (outer) context.set(mhf, outer)
     }
-    return visitor.commit(response)
+    // That is how a client-side navigation is told of a redirect.
+    const status = response.status === 202 && isDataRequest(request) ? 302 : response.status
+    return visitor.commit(answerSlip(context, visitor, status) ?? response)
   }
 }

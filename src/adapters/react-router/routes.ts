@@ -24,6 +24,6 @@ export function authRoutes(options: AuthRoutesOptions): (args: RouteArgs) => Pro
     demand(params['*'] !== undefined, 'The route of authRoutes', 'a splat route, such as "auth/*"')
     const visitor = visitorOf(args)
     const route = findRoute(routes, '', request.method, `/${params['*']}`) ?? notFound
-    return route({ visitor, host: args, readBody: () => bodyOf(request) })
+    return route({ visitor, request, host: args, readBody: () => bodyOf(request) })
   }
 }

@@ -29,6 +29,6 @@ export function authRoutes(
   return (request, visitor) => {
     const path = parseUrl(request.url)?.pathname ?? ''
     const route = findRoute(routes, base, request.method, path) ?? notFound
-    return route({ visitor, host: request, readBody: () => bodyOf(request) })
+    return route({ visitor, request, host: request, readBody: () => bodyOf(request) })
   }
 }

@@ -1,9 +1,10 @@
 // Routing for the JSON routes, where no framework does it.
 
 import { isOutage } from '../../lib/errors.ts'
-import { NO_STORE } from '../../lib/http/response.ts'
+import type { RequestHead } from '../../lib/http/origin.ts'
 import { demand } from '../../lib/validate.ts'
-import type { Call, JsonRoute } from './json-routes.ts'
+import { answerError } from './answer-error.ts'
+import { type Call, type JsonRoute, toResponse } from './json-routes.ts'
 
 /** Without its closing slash. */
 export function readBasePath(basePath: unknown): string {
@@ -27,21 +28,16 @@ export function findRoute<Host>(
 
   return async (call) => {
     try {
-      return toResponse(await route[2]({ ...call, id }))
+      return toResponse(await route[2]({ ...call, id }), call.request)
     } catch (error) {
       // Their callers expect JSON, and not a framework's error page.
-      const unavailable = isOutage(error) && (await call.visitor.fail(error))
-      if (!unavailable) throw error
-      return unavailable
+      if (!isOutage(error)) throw error
+      return answerError(call.visitor, error)
     }
   }
 }
 
-export async function notFound(): Promise<Response> {
+export async function notFound({ request }: { request: RequestHead }): Promise<Response> {
   const answer = { code: 404, reason: 'not_found' }
-  return toResponse(answer)
-}
-
-function toResponse(answer: { code?: number }): Response {
-  return Response.json(answer, { status: answer.code, headers: { 'cache-control': NO_STORE } })
+  return toResponse(answer, request)
 }

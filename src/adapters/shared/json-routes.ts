@@ -1,7 +1,10 @@
-import type { SessionData } from '../../core/api/results.ts'
+import type { Refusal, SessionData } from '../../core/api/results.ts'
 import type { CheckOptions, Verify, Visitor } from '../../core/api/visitor.ts'
 import { type Duration, toMilliseconds } from '../../lib/duration.ts'
+import type { RequestHead } from '../../lib/http/origin.ts'
+import { NO_STORE } from '../../lib/http/response.ts'
 import { demand, isObject, knownKeys } from '../../lib/validate.ts'
+import { formPage } from './refusal.ts'
 
 export interface JsonRoutesOptions<Host> {
   /** Checks the proof for an unlock or a reauthentication. `body` is the posted JSON or form. */
@@ -17,13 +20,13 @@ export interface JsonRoutesOptions<Host> {
 /** One request to a route. `host` is whatever the framework hands to `verify`. */
 export interface Call<Host> {
   visitor: Visitor
+  request: RequestHead
   host: Host
   /** The `:id` of the path. */
   id: string | undefined
   readBody(): Promise<unknown>
 }
 
-/** Sent as JSON, with `code` as the status. */
 type Answer = { code?: number; token?: string }
 type Handler<Host> = (call: Call<Host>) => Promise<Answer>
 
@@ -87,4 +90,11 @@ export function jsonRoutes<Host>(
     ['DELETE', '/sessions', endOthers],
     ['DELETE', '/sessions/:id', endOne],
   ]
+}
+
+/** As JSON with `code` as the status, unless it refuses a form that the browser navigated with. */
+export function toResponse(answer: Answer, request: RequestHead): Response {
+  const { code = 200 } = answer
+  const page = [401, 403, 423].includes(code) && formPage({}, answer as Refusal, request)
+  return page || Response.json(answer, { status: code, headers: { 'cache-control': NO_STORE } })
 }

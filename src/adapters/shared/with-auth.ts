@@ -1,5 +1,6 @@
 import type { Auth, OpenOptions, Visitor } from '../../core/api/visitor.ts'
 import { demand } from '../../lib/validate.ts'
+import { answerError } from './answer-error.ts'
 import { checkSource, resolveAuth } from './source.ts'
 
 /**
@@ -40,9 +41,7 @@ export function withAuth<
     try {
       response = await handler(request, visitor, ...(rest as unknown as Rest))
     } catch (error) {
-      const answer = await visitor.fail(error)
-      if (answer) return answer
-      throw error
+      return answerError(visitor, error)
     }
     if (response) return visitor.commit(response)
     // Bun's handlers return nothing after server.upgrade(). A rotation is then made up for later.

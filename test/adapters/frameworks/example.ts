@@ -89,6 +89,7 @@ async function copyExample(parent, name, folder) {
   for (const file of listed.split('\0')) {
     if (file && existsSync(join(source, file))) cpSync(join(source, file), join(folder, file))
   }
+  cpSync(join(ROOT, 'test/adapters/table/fixture.ts'), join(folder, 'table-fixture.ts'))
   const overlay = join(import.meta.dirname, name, 'overlay')
   if (existsSync(overlay)) cpSync(overlay, folder, { recursive: true })
 }

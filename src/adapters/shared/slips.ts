@@ -1,0 +1,98 @@
+// A guard that is misused in a way that type-checks. The handler has run by the time that this
+// shows, so all that can be done is to keep its page from leaving.
+
+import type { AsyncLocalStorage } from 'node:async_hooks'
+import type { Visitor } from '../../core/api/visitor.ts'
+import { configOf } from '../../core/internals.ts'
+import { HakkefuinError } from '../../lib/errors.ts'
+import { NO_STORE } from '../../lib/http/response.ts'
+
+/** What went wrong, and the status from which a response shows that nothing did. */
+type Slip = [message: string, harmlessFrom: number]
+
+// Below 400, as an action that ran unguarded usually ends in a redirect.
+const NEVER_RAN: Slip = [
+  'requireAuth() only makes a guard, and one was awaited but never run.',
+  400,
+]
+// Below 300, as an application may answer a refusal with a redirect of its own.
+const DROPPED: Slip = ["A guard's answer was dropped. Return it.", 300]
+
+// By name, as a framework may load this module more than once.
+const SLIPS = Symbol.for('hakkefuin.slips')
+
+/** A request's scope holds what would be slips if it ended here. */
+type Scope = { [SLIPS]?: Map<unknown, Slip> }
+
+const runtime = globalThis as {
+  [SLIPS]?: AsyncLocalStorage<Scope>
+  AsyncLocalStorage?: typeof AsyncLocalStorage
+}
+
+/**
+ * Runs the rest of a request so that a guard that it awaits can find `scope`, an object that lasts
+ * for that request. `AsyncLocalStorage` is never imported, so that Workers need no flag.
+ */
+export function watchSlips<Value>(scope: object, rest: () => Value): Value {
+  if (!(SLIPS in runtime)) {
+    const Storage = (globalThis.process?.getBuiltinModule?.('async_hooks') ?? runtime)
+      .AsyncLocalStorage
+    runtime[SLIPS] = Storage && new Storage()
+  }
+  return runtime[SLIPS] ? runtime[SLIPS].run(scope, rest) : rest()
+}
+
+/**
+ * The guard to give out from `requireAuth`. Awaiting it looks for `then`, and so does returning it
+ * from an async function. So it is a slip only within a request that never goes on to call it.
+ */
+export function mustRun<Args extends unknown[], Value>(
+  guard: (...args: Args) => Value,
+): (...args: Args) => Value {
+  const given = (...args: Args): Value => {
+    runtime[SLIPS]?.getStore()?.[SLIPS]?.delete(guard)
+    return guard(...args)
+  }
+  return Object.defineProperty(given, 'then', {
+    get() {
+      suspect(runtime[SLIPS]?.getStore() ?? {}, guard, NEVER_RAN)
+    },
+  })
+}
+
+/**
+ * For the start of a guard's call. A success is a slip until the returned function says that the
+ * guard let the request through, or that its refusal was taken.
+ */
+export function mustHeed(scope: object): () => void {
+  const heeded = (): void => void (scope as Scope)[SLIPS]?.delete(heeded)
+  suspect(scope, heeded, DROPPED)
+  return heeded
+}
+
+/** What to send in place of a response with this status, if there was a slip. `onError` is told. */
+export function answerSlip(scope: object, visitor: Visitor, status: number): Response | undefined {
+  const slips = (scope as Scope)[SLIPS]
+  for (const slip of slips?.values() ?? []) {
+    if (status >= slip[1]) continue
+    slips?.clear()
+    report(visitor, slip)
+    const headers = { 'cache-control': NO_STORE, 'content-type': 'text/plain' }
+    return new Response('Internal Server Error', { status: 500, headers })
+  }
+  return undefined
+}
+
+/** For a slip that shows only after the refusal has left. */
+export function reportDropped(visitor: Visitor): void {
+  report(visitor, DROPPED)
+}
+
+function report({ auth }: Visitor, [message]: Slip): void {
+  configOf(auth)?.report(new HakkefuinError('invalid_argument', message))
+}
+
+function suspect(scope: Scope, key: unknown, slip: Slip): void {
+  scope[SLIPS] ??= new Map()
+  scope[SLIPS].set(key, slip)
+}
