@@ -7,7 +7,7 @@ const OF_ANOTHER_ANSWER =
   /^(?:content-(?:length|encoding|disposition|range)|etag|last-modified|location)$/
 
 export function isAnswered(req: IncomingMessage, res: ServerResponse | Duplex): boolean {
-  return isUpgrade(res) ? !req.socket.writable : res.headersSent
+  return isUpgrade(res) ? req.socket?.writable === false : res.headersSent
 }
 
 /** Sends one of our own short answers. */
