@@ -5,16 +5,20 @@ import { bearerCases } from './bearer.ts'
 import { buildingBlockCases } from './building-blocks.ts'
 import { cacheCases } from './cache.ts'
 import { capCases } from './cap.ts'
+import { cookieCacheCases } from './cookie-cache.ts'
 import { cookieCases } from './cookies.ts'
 import { crossingCases } from './crossings.ts'
 import { csrfCases } from './csrf.ts'
 import { deviceCases } from './devices.ts'
+import { eventCases } from './events.ts'
 import { flashCases } from './flash.ts'
 import { honoCases } from './hono.ts'
+import { joinCases } from './joins.ts'
 import { honoRouteCases, plainRouteCases } from './json-routes.ts'
 import { lifetimeCases } from './lifetimes.ts'
 import { lockCases } from './lock.ts'
 import { oldPageCases } from './old-pages.ts'
+import { onceCases } from './once.ts'
 import { outageCases } from './outage.ts'
 import { ownDataCases } from './own-data.ts'
 import { pairingCases } from './pairing.ts'
@@ -29,6 +33,7 @@ import { tenantCases } from './tenants.ts'
 import { theftCases } from './theft.ts'
 import { thrownCases } from './thrown.ts'
 import { upgradeCases } from './upgrade.ts'
+import { vaultCases } from './vault.ts'
 
 const groups = {
   'sign-in': signInCases,
@@ -56,6 +61,11 @@ const groups = {
   attributes: attributeCases,
   bearer: bearerCases,
   tenants: tenantCases,
+  joins: joinCases,
+  events: eventCases,
+  once: onceCases,
+  vault: vaultCases,
+  'cookie-cache': cookieCacheCases,
   'building-blocks': buildingBlockCases,
   'json-routes': plainRouteCases,
   hono: { ...honoCases, ...honoRouteCases },

@@ -20,7 +20,7 @@ function minimalStore() {
   return Object.fromEntries(REQUIRED.map((method) => [method, store[method]]))
 }
 
-const listing = /^(cap|devices|attributes|tenants):|maxSessions/
+const listing = /^(cap|devices|attributes|tenants|once|vault):|maxSessions/
 for (const { name, run } of behaviourCases.filter(({ name }) => listing.test(name))) {
   test(name, () => run(minimalStore()))
 }
