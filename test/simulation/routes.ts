@@ -10,7 +10,7 @@ import {
   isSafe,
   type Values,
 } from './events.ts'
-import { FRESH_WITHIN, MINUTE, RIGHTS, SECOND, SLOWEST_CHANGE } from './settings.ts'
+import { FRESH_WITHIN, MINUTE, RIGHTS, SECOND, SKEW, SLOWEST_CHANGE } from './settings.ts'
 import type { World } from './world.ts'
 
 const DATA_KEYS = ['cart', 'draft', 'theme']
@@ -86,9 +86,13 @@ async function invoke(world: World, visitor: Visitor, call: Call): Promise<Call[
     call.proof = knowsPassword
     call.reservedAt = call.wroteAt
     oracle.guessed(call)
-    // The slowest is a body that is held back.
-    const slowest = random.pick([200, 200, 3 * SECOND, 15 * SECOND])
-    await scheduler.sleep(random.between(1, random.chance(0.05) ? settings.lockTime : slowest))
+    const usual = random.between(1, random.pick([200, 200, 3 * SECOND, 15 * SECOND]))
+    // A body can be held back, even until the lock can no longer be lifted.
+    const heldBack = random.pick([
+      random.between(1, settings.lockTime),
+      settings.lockTime + 3 * SKEW,
+    ])
+    await scheduler.sleep(random.chance(0.08) ? heldBack : usual)
     call.verifiedAt = scheduler.now
     return knowsPassword
   }
