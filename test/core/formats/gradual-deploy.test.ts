@@ -1,6 +1,19 @@
 import fc from 'fast-check'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { HOUR, MINUTE, right, SECOND, wrong } from '../../behaviour/site.ts'
+import { cookieCache } from '../../../src/extras/cookie-cache/index.ts'
+import { once } from '../../../src/extras/once/index.ts'
+import { vault } from '../../../src/extras/vault/index.ts'
+import {
+  AUTH,
+  cookieHeader,
+  HOUR,
+  MINUTE,
+  ORIGIN,
+  right,
+  SECOND,
+  SESSION,
+  wrong,
+} from '../../behaviour/site.ts'
 import {
   authUpdate,
   csrf,
@@ -19,17 +32,22 @@ import {
   write,
 } from '../../behaviour/steps.ts'
 import { skipUnless } from '../../support/skip.ts'
-import { GradualDeploy, hasHistory, loadFirstRelease } from './gradual-deploy.ts'
+import { GradualDeploy, hasHistory, loadRelease, RELEASES } from './gradual-deploy.ts'
 
 const skip = skipUnless(hasHistory(), "The first release's commit", 'git fetch --unshallow')
 
-let firstRelease
+const releases = {}
 beforeAll(async () => {
-  if (!skip) firstRelease = await loadFirstRelease()
+  if (!skip) for (const name of Object.keys(RELEASES)) releases[name] = await loadRelease(name)
 })
 
-describe.skipIf(skip).each([false, true])('with encryptSession %s', (encryptSession) => {
-  const deploy = (options) => new GradualDeploy(firstRelease, { encryptSession, ...options })
+describe.skipIf(skip).each([
+  ['first', false],
+  ['first', true],
+  ['second', false],
+])('beside the %s release, with encryptSession %s', (name, encryptSession) => {
+  const deploy = (options, newOptions) =>
+    new GradualDeploy(releases[name], { encryptSession, ...options }, newOptions)
 
   describe.each([
     ['old', 'new'],
@@ -149,6 +167,45 @@ describe.skipIf(skip).each([false, true])('with encryptSession %s', (encryptSess
     await site.new.auth.sessions.update('ann', () => ({ role: 'user' }))
     for (const version of ['old', 'new']) {
       expect((await browser.post(version, authUpdate())).data.attributes).toEqual({ role: 'user' })
+    }
+  })
+
+  test('the old code lists and caps no single-use row, and keeps the vault', async () => {
+    const site = deploy({ maxSessions: 2 }, { cache: cookieCache('30s') })
+    const [browser, other] = [site.browser(), site.browser()]
+    await browser.post(
+      'new',
+      inTurn(signIn('ann'), (visitor) => vault(visitor).update(() => ({ a: 1 }))),
+    )
+    const token = await browser.post('new', (visitor) =>
+      once(visitor).issue('code', { b: 2 }, { identity: 'ann' }),
+    )
+    await browser.post('new', hasAuth, { method: 'GET' })
+    await other.post('old', signIn('ann'))
+    const listed = await site.old.auth.sessions.list('ann')
+    expect([listed.length, JSON.stringify(listed).includes('vault')]).toEqual([2, false])
+    for (const step of [authUpdate(), lock, unlock(right)]) await browser.post('old', step)
+    expect(await site.old.auth.sessions.purge()).toBe(0)
+    expect(await browser.post('new', (visitor) => vault(visitor).get())).toEqual({ a: 1 })
+    expect(await browser.post('new', (visitor) => once(visitor).take('code', token))).toEqual({
+      b: 2,
+    })
+    expect(site.errors).toEqual([])
+  })
+
+  test("the old code takes none of the new cookies for a session's", async () => {
+    const site = deploy({}, { cache: cookieCache('30s') })
+    const browser = site.browser()
+    await browser.post('new', signIn('ann'))
+    const token = await browser.post('new', (visitor) => once(visitor).issue('code', {}))
+    await browser.post('new', hasAuth, { method: 'GET' })
+    const { [AUTH]: _, [SESSION]: pairing, ...added } = browser.agent.cookies
+    expect(Object.keys(added)).toHaveLength(3)
+    for (const value of [token, ...Object.values(added)]) {
+      const headers = { cookie: cookieHeader({ ...added, [AUTH]: value, [SESSION]: pairing }) }
+      expect((await site.old.auth.open(new Request(ORIGIN, { headers })).hasAuth()).reason).toBe(
+        'no_session',
+      )
     }
   })
 

@@ -1,4 +1,4 @@
-// The first release, taken from the repository's history, serving one table beside today's code.
+// An earlier release, taken from the repository's history, serving one table beside today's code.
 import { execFileSync, spawnSync } from 'node:child_process'
 import { join } from 'node:path'
 import { createClient } from '@libsql/client'
@@ -10,15 +10,18 @@ import { hasAuth } from '../../behaviour/steps.ts'
 import { ROOT } from '../../support/runtimes.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 
-const FIRST_RELEASE = '43e3a73d97af4176239044edd86ff81cc422679e'
+export const RELEASES = {
+  first: '43e3a73d97af4176239044edd86ff81cc422679e',
+  second: 'd5ac970b91621bcba5187a184d52aa916fc82170',
+}
 
 export const hasHistory = () =>
-  spawnSync('git', ['cat-file', '-e', FIRST_RELEASE], { cwd: ROOT }).status === 0
+  spawnSync('git', ['cat-file', '-e', RELEASES.first], { cwd: ROOT }).status === 0
 
-export async function loadFirstRelease() {
+export async function loadRelease(name) {
   const { path, remove } = scratchFolder()
   try {
-    const input = execFileSync('git', ['archive', FIRST_RELEASE, 'src'], { cwd: ROOT })
+    const input = execFileSync('git', ['archive', RELEASES[name], 'src'], { cwd: ROOT })
     execFileSync('tar', ['-x', '-C', path], { input })
     return {
       ...(await import(join(path, 'src/index.ts'))),
@@ -36,9 +39,9 @@ export class GradualDeploy {
   alarms = 0
   now = () => this.time
 
-  constructor(firstRelease, options = {}) {
+  constructor(release, options = {}, newOptions = {}) {
     const client = createClient({ url: ':memory:' })
-    const instanceOf = ({ createAuth, withAuth, libsqlStore }) => ({
+    const instanceOf = ({ createAuth, withAuth, libsqlStore }, own) => ({
       withAuth,
       auth: createAuth({
         secrets: SECRET,
@@ -48,10 +51,11 @@ export class GradualDeploy {
         onError: (error) => this.errors.push(error),
         callbacks: { reuse: () => this.alarms++ },
         ...options,
+        ...own,
       }),
     })
-    this.old = instanceOf(firstRelease)
-    this.new = instanceOf({ ...library, libsqlStore })
+    this.old = instanceOf(release)
+    this.new = instanceOf({ ...library, libsqlStore }, newOptions)
   }
 
   /** `browser.post('old', action)` has that version run `action`, and gives what it gave. */
@@ -68,7 +72,7 @@ export class GradualDeploy {
           value = await action(visitor)
           return new Response()
         })
-        await agent.post('/', init)
+        await agent.fetch('/', { method: 'POST', ...init })
         return value
       },
     })
