@@ -3,6 +3,7 @@ export const CONTENDERS = {
   bare: { label: 'one bare SELECT', file: 'bare' },
   hakkefuin: { label: 'hakkefuin', file: 'hakkefuin' },
   hakkefuinCache: { label: 'hakkefuin, cache', file: 'hakkefuin' },
+  hakkefuinCookieCache: { label: 'hakkefuin, cookie cache', file: 'hakkefuin' },
   lucia: { label: 'Lucia', file: 'lucia' },
   honoSession: { label: '@hono/session', file: 'hono-session' },
   ironSession: { label: 'iron-session', file: 'iron-session' },
@@ -30,7 +31,27 @@ export const SCENARIOS = {
   forged: 'forged cookie',
   none: 'no cookie',
   signin: 'sign-in',
+  miss: 'cache run out',
+  browsing: 'browsing',
 } as const
+
+/** Those in which each request brings cookies that the measured process has never seen. */
+export const STRANGE: readonly Scenario[] = ['first', 'miss', 'browsing']
+
+/** Who is measured in the scenarios `miss` and `browsing`. */
+export const BROWSERS: readonly Name[] = [
+  'hakkefuin',
+  'hakkefuinCookieCache',
+  'lucia',
+  'betterAuthCache',
+]
+
+/** A page every 5 s, under a cache of 30 s: one request in six finds that it has run out. */
+export const PAGES_PER_CACHE = 6
+
+export function runsIn(scenario: Scenario, name: Name): boolean {
+  return (scenario !== 'miss' && scenario !== 'browsing') || BROWSERS.includes(name)
+}
 
 export const PARTS = ['requests', 'http', 'cold', 'rows', 'heap', 'bounds', 'size'] as const
 
@@ -76,6 +97,8 @@ export interface Bound {
 export interface Sizes {
   ours: Record<string, number>
   peers: Partial<Record<Name, number>>
+  /** The whole `Set-Cookie` header of the cookie cache, for a session with a few attributes. */
+  cacheCookie: number
 }
 
 /** Everything that one run measured. */

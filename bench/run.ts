@@ -3,6 +3,7 @@ import { execSync } from 'node:child_process'
 import { mkdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { CAP, measureBounds } from './host/bounds.ts'
+import { weighCacheCookie } from './host/cache-cookie.ts'
 import { lacksPostgres, measureHttp } from './host/http.ts'
 import { launcherFor } from './host/launch.ts'
 import { measureCold, measureHeap, measureRequests, measureRows, type Run } from './host/measure.ts'
@@ -81,7 +82,11 @@ async function measure(run: Run): Promise<Results> {
     print(title, boundsTable(results.bounds))
   }
   if (run.parts.includes('size')) {
-    results.sizes = { ours: await weighOurs(), peers: await weighPeers() }
+    results.sizes = {
+      ours: await weighOurs(),
+      peers: await weighPeers(),
+      cacheCookie: await weighCacheCookie(),
+    }
     print('Bundle size', sizeTable(results.sizes))
   }
   const targets = targetsTable(results)
@@ -96,10 +101,11 @@ function ownFailures({ requests, cold, rows, http }: Results): Set<string> {
     ...cold.map(({ outcomes }) => outcomes),
   ]
   const own = [
-    ...comparisons.flatMap(({ bare, hakkefuin, hakkefuinCache }) => [
+    ...comparisons.flatMap(({ bare, hakkefuin, hakkefuinCache, hakkefuinCookieCache }) => [
       bare,
       hakkefuin,
       hakkefuinCache,
+      hakkefuinCookieCache,
     ]),
     ...Object.values(rows?.outcomes ?? {}),
     http?.bare,

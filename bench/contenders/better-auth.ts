@@ -71,5 +71,7 @@ export const betterAuth = (database: Database): Contender => build(database, {})
 export const betterAuthJoins = (database: Database): Contender =>
   build(database, { advanced: { database: { joins: true } } })
 
-export const betterAuthCache = (database: Database): Contender =>
-  build(database, { session: { cookieCache: { enabled: true, maxAge: CACHE_SECONDS } } })
+export const betterAuthCache = (database: Database): Contender => ({
+  ...build(database, { session: { cookieCache: { enabled: true, maxAge: CACHE_SECONDS } } }),
+  cacheCookie: 'session_data',
+})

@@ -21,6 +21,8 @@ export interface Contender {
   app: App
   /** Creates its tables, and whatever it needs in order to know `USERS`. */
   install?(): Promise<unknown>
+  /** How the name of the cookie that caches its session ends, if it has one. */
+  cacheCookie?: string
 }
 
 export type ContenderFactory = (database: Database) => Contender

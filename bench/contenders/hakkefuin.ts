@@ -1,4 +1,5 @@
-import { type Auth, createAuth, type Store } from 'hakkefuin'
+import { type Auth, type AuthOptions, createAuth, type Store } from 'hakkefuin'
+import { cookieCache } from 'hakkefuin/cookie-cache'
 import { d1Store } from 'hakkefuin/d1'
 import { hakkefuin as middleware, requireAuth } from 'hakkefuin/hono'
 import { libsqlStore } from 'hakkefuin/libsql'
@@ -8,8 +9,8 @@ import { Hono } from 'hono'
 import type { Pool } from 'pg'
 import { answer, CACHE_SECONDS, type Contender, type Database, SECRET } from './contender.ts'
 
-export function authOn(store: Store, cached: boolean): Auth {
-  return createAuth({ secrets: [SECRET], store, ...(cached && { cache: CACHE_SECONDS }) })
+export function authOn(store: Store, cache: AuthOptions['cache']): Auth {
+  return createAuth({ secrets: [SECRET], store, cache })
 }
 
 function storeFor({ libsql, d1, sqlite, pg }: Database): Store {
@@ -18,9 +19,9 @@ function storeFor({ libsql, d1, sqlite, pg }: Database): Store {
   return sqlite ? sqliteStore(sqlite) : pgStore(pg as Pool)
 }
 
-function build(database: Database, cached: boolean): Contender {
+function build(database: Database, cache: AuthOptions['cache']): Contender {
   const store = storeFor(database)
-  const auth = authOn(store, cached)
+  const auth = authOn(store, cache)
   const app = new Hono()
   app.use(middleware(auth))
   app.get('/me', requireAuth(), (c) => answer(c, c.get('mhf.identity')))
@@ -32,4 +33,8 @@ function build(database: Database, cached: boolean): Contender {
 }
 
 export const hakkefuin = (database: Database): Contender => build(database, false)
-export const hakkefuinCache = (database: Database): Contender => build(database, true)
+export const hakkefuinCache = (database: Database): Contender => build(database, CACHE_SECONDS)
+export const hakkefuinCookieCache = (database: Database): Contender => ({
+  ...build(database, cookieCache(CACHE_SECONDS)),
+  cacheCookie: '_cache',
+})

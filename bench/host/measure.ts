@@ -4,6 +4,7 @@ import type { ColdJob, Crowd, Crowds, PrepareJob, RequestsJob } from '../isolate
 import type { RowsJob } from '../isolate/rows.ts'
 import type { Options } from '../options.ts'
 import {
+  BROWSERS,
   type ByScenario,
   type Figure,
   type HeapGrowth,
@@ -13,6 +14,8 @@ import {
   orderOf,
   type Results,
   type Runtime,
+  runsIn,
+  type Scenario,
   type StoreName,
 } from '../plan.ts'
 import type { Program } from './bundle.ts'
@@ -31,12 +34,18 @@ function namesFor({ names }: Run, runtime: Runtime, store: StoreName): Name[] {
   if (store === 'sqlite') return names.filter((name) => BUILT_IN_NAMES.includes(name))
   // Behind the delay, the variants would take a minute to repeat what they show on Node.
   const mainOnly = store === 'delayed' && runtime !== 'node'
-  return mainOnly ? names.filter((name) => MAIN_NAMES.includes(name)) : names
+  const kept = runtime === 'workerd' ? [...MAIN_NAMES, ...BROWSERS] : MAIN_NAMES
+  return mainOnly ? names.filter((name) => kept.includes(name)) : names
 }
 
 /** Signs browsers in, in a process of its own: the one that is measured has not met them. */
-function prepare(launch: Launcher, { directUrl, dir }: Stage, rounds: number): Promise<Crowds> {
-  return launch({ kind: 'prepare', url: directUrl, rounds } satisfies PrepareJob, dir)
+function prepare(
+  launch: Launcher,
+  { directUrl, dir }: Stage,
+  scenarios: Scenario[] = [],
+  rounds = 0,
+): Promise<Crowds> {
+  return launch({ kind: 'prepare', url: directUrl, scenarios, rounds } satisfies PrepareJob, dir)
 }
 
 export async function measureRequests(
@@ -44,7 +53,8 @@ export async function measureRequests(
   runtime: Runtime,
   store: StoreName,
 ): Promise<ByScenario> {
-  const { scenarios } = run
+  const hasBrowsers = store === 'embedded' || (store === 'delayed' && runtime === 'workerd')
+  const scenarios = run.scenarios.filter((scenario) => hasBrowsers || runsIn(scenario, 'bare'))
   const names = namesFor(run, runtime, store)
   const coarse = runtime === 'workerd'
   const rounds = run.rounds ?? ROUNDS[coarse ? runtime : store]
@@ -53,7 +63,7 @@ export async function measureRequests(
     const job: RequestsJob = {
       kind: 'requests',
       url: stage.url,
-      crowds: await prepare(launch, stage, scenarios.includes('first') ? rounds : 0),
+      crowds: await prepare(launch, stage, scenarios, rounds),
       scenarios,
       rounds,
       coarse,
@@ -70,7 +80,7 @@ export async function measureCold(run: Run, runtime: Runtime): Promise<Outcomes>
     const lanes: { name: Name; launch: Launcher; job: ColdJob; figures: Figure[] }[] = []
     for (const name of names) {
       const launch = await run.launcher({ runtime, file: 'jobs', names: [name] })
-      const crowd = (await prepare(launch, stage, 0))[name] as Crowd
+      const crowd = (await prepare(launch, stage))[name] as Crowd
       if ('failure' in crowd) outcomes[name] = crowd
       else {
         const job = { kind: 'cold', url: stage.url, browser: crowd.regulars[0] } as ColdJob

@@ -1,4 +1,4 @@
-import { type App, ORIGIN, USERS } from '../contenders/contender.ts'
+import { type App, type Contender, ORIGIN, USERS } from '../contenders/contender.ts'
 
 /** A signed-in browser: whose it is, and the `Cookie` header that it sends. */
 export interface Browser {
@@ -84,4 +84,18 @@ export function browserAfter({ user }: Pick<Errand, 'user'>, response: Response)
 export async function signIn(app: App, serial: number): Promise<Browser> {
   const errand = signInVisit(serial)
   return browserAfter(errand, await send(app, errand))
+}
+
+/** The browser without the cookie whose name ends so, as it is once that has expired. */
+export function without(browser: Browser, ending: string | undefined): Browser {
+  const kept = browser.cookie.split('; ').filter((pair) => !ending || !pair.includes(`${ending}=`))
+  return { ...browser, cookie: kept.join('; ') }
+}
+
+/** A browser that has signed in, and loaded a page too if it takes that to fill its cookie cache. */
+export async function arrive({ app, cacheCookie }: Contender, serial: number): Promise<Browser> {
+  const browser = await signIn(app, serial)
+  if (!cacheCookie || browser.cookie.includes(`${cacheCookie}=`)) return browser
+  const { cookie } = browserAfter(browser, await send(app, visit(browser)))
+  return { ...browser, cookie: `${browser.cookie}; ${cookie}` }
 }

@@ -1,5 +1,5 @@
 import { memoryStore } from 'hakkefuin/testing'
-import { ORIGIN, USERS } from '../contenders/contender.ts'
+import { CACHE_SECONDS, ORIGIN, USERS } from '../contenders/contender.ts'
 import { authOn } from '../contenders/hakkefuin.ts'
 import type { HeapGrowth } from '../plan.ts'
 import { type Browser, browserAfter, cycle, forge } from './browser.ts'
@@ -26,7 +26,7 @@ async function heapInUse(): Promise<number> {
 export async function work({ cookies, cached }: HeapJob): Promise<HeapGrowth> {
   inlineCrypto()
   const store = memoryStore()
-  const auth = authOn(store, cached)
+  const auth = authOn(store, cached && CACHE_SECONDS)
   const signInRequest = new Request(ORIGIN, { method: 'POST' })
 
   async function signIn(serial: number): Promise<Browser> {

@@ -1,23 +1,41 @@
 import type { D1Database } from '@cloudflare/workers-types'
-import { type App, type ContenderFactory, type Database, USERS } from '../contenders/contender.ts'
-import type { ByScenario, Figure, Name, Scenario } from '../plan.ts'
+import {
+  type App,
+  type Contender,
+  type ContenderFactory,
+  type Database,
+  USERS,
+} from '../contenders/contender.ts'
+import {
+  type ByScenario,
+  type Figure,
+  type Name,
+  PAGES_PER_CACHE,
+  runsIn,
+  type Scenario,
+  STRANGE,
+} from '../plan.ts'
 import {
   anonymousVisit,
+  arrive,
   type Browser,
   cycle,
+  type Errand,
   forgedVisit,
   send,
-  signIn,
   signInVisit,
   verify,
   visit,
+  without,
 } from './browser.ts'
 import { connect, openBuiltIn } from './connect.ts'
 import { counted, tally } from './database.ts'
 import { breathe, type Entrant, type Pace, race, reasonOf, warmUpRounds } from './race.ts'
 
+type Strangers = Partial<Record<Scenario, Browser[]>>
+
 /** Browsers that signed in at another isolate, or the reason why none could. */
-export type Crowd = { regulars: Browser[]; strangers: Browser[] } | { failure: string }
+export type Crowd = { regulars: Browser[]; strangers: Strangers } | { failure: string }
 export type Crowds = Partial<Record<Name, Crowd>>
 
 /** Where the database is. A `sqlite:` URL names a file for node:sqlite, and none the Worker's D1 binding. */
@@ -27,7 +45,8 @@ interface Place {
 
 export interface PrepareJob extends Place {
   kind: 'prepare'
-  /** The rounds of first sight to make cookies for. */
+  /** What to make strangers for. */
+  scenarios: Scenario[]
   rounds: number
 }
 
@@ -72,17 +91,16 @@ async function open({ url }: Place, d1: D1Database): Promise<Database> {
 
 async function prepare(job: PrepareJob, database: Database, factories: Factories): Promise<Crowds> {
   const crowds: Crowds = {}
-  const fewest = job.rounds && job.rounds + warmUpRounds(job.rounds)
   for (const [name, create] of factories) {
     try {
-      const { app, install } = create(database)
-      await install?.()
+      const contender = create(database)
+      await contender.install?.()
       const regulars: Browser[] = []
-      const strangers: Browser[] = []
-      for (const index of USERS.keys()) regulars.push(await signIn(app, index))
-      const until = performance.now() + (fewest && MINTING_MS)
-      for (let n = 0; n < fewest || (n < MAX_STRANGERS && performance.now() < until); n++) {
-        strangers.push(await signIn(app, n))
+      const strangers: Strangers = {}
+      for (const index of USERS.keys()) regulars.push(await arrive(contender, index))
+      for (const scenario of job.scenarios) {
+        if (!STRANGE.includes(scenario) || !runsIn(scenario, name)) continue
+        strangers[scenario] = await mint(contender, scenario, job.rounds)
       }
       crowds[name] = { regulars, strangers }
     } catch (error) {
@@ -92,13 +110,25 @@ async function prepare(job: PrepareJob, database: Database, factories: Factories
   return crowds
 }
 
+async function mint(contender: Contender, scenario: Scenario, rounds: number): Promise<Browser[]> {
+  const strangers: Browser[] = []
+  const fewest = (rounds + warmUpRounds(rounds)) * (scenario === 'browsing' ? PAGES_PER_CACHE : 1)
+  const until = performance.now() + MINTING_MS
+  for (let n = 0; n < fewest || (n < MAX_STRANGERS && performance.now() < until); n++) {
+    const browser = await arrive(contender, n)
+    const ranOut = scenario === 'miss' || (scenario === 'browsing' && n % PAGES_PER_CACHE === 0)
+    strangers.push(ranOut ? without(browser, contender.cacheCookie) : browser)
+  }
+  return strangers
+}
+
 async function measure(
   job: RequestsJob,
   database: Database,
   factories: Factories,
 ): Promise<ByScenario> {
   const failures: Partial<Record<Name, { failure: string }>> = {}
-  const ready: { key: Name; app: App; regulars: Browser[]; strangers: Browser[] }[] = []
+  const ready: { key: Name; app: App; regulars: Browser[]; strangers: Strangers }[] = []
   for (const [key, create] of factories) {
     const crowd = job.crowds[key] as Crowd
     if ('failure' in crowd) failures[key] = crowd
@@ -116,21 +146,27 @@ async function measure(
   const results: ByScenario = {}
   const logError = console.error
   for (const scenario of job.scenarios) {
-    const entrants = ready.map(({ key, app, regulars, strangers }): Entrant<Name> => {
-      const errands: Record<Scenario, Entrant<Name>['errand']> = {
-        returning: (serial) => visit(cycle(regulars, serial)),
+    const entrants = ready
+      .filter(({ key }) => runsIn(scenario, key))
+      .map(({ key, app, regulars, strangers }): Entrant<Name> => {
         // Not cycled: running out must fail, rather than show a cookie twice.
-        first: (serial) => visit(strangers[serial] as Browser),
-        forged: (serial) => forgedVisit(cycle(regulars, serial), serial),
-        none: anonymousVisit,
-        signin: signInVisit,
-      }
-      const supply = scenario === 'first' ? strangers.length : undefined
-      return { key, app, errand: errands[scenario], supply }
-    })
+        const stranger = (serial: number): Errand => visit(strangers[scenario]?.[serial] as Browser)
+        const errands: Record<Scenario, Entrant<Name>['errand']> = {
+          returning: (serial) => visit(cycle(regulars, serial)),
+          first: stranger,
+          miss: stranger,
+          browsing: stranger,
+          forged: (serial) => forgedVisit(cycle(regulars, serial), serial),
+          none: anonymousVisit,
+          signin: signInVisit,
+        }
+        const supply = strangers[scenario]?.length
+        return { key, app, errand: errands[scenario], supply }
+      })
     // @hono/session logs each forged cookie with its stack, and the terminal is not on trial.
     console.error = scenario === 'forged' ? () => {} : logError
-    results[scenario] = { ...(await race(entrants, job)), ...failures }
+    const mix = scenario === 'browsing' ? PAGES_PER_CACHE : undefined
+    results[scenario] = { ...(await race(entrants, { ...job, mix })), ...failures }
   }
   return results
 }

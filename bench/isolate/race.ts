@@ -15,6 +15,8 @@ export interface Pace {
   rounds: number
   /** The clock counts whole milliseconds, so a turn is timed as one. */
   coarse: boolean
+  /** Requests differ, in a cycle this long. A turn is then one cycle, and each request is timed. */
+  mix?: number
 }
 
 interface Lane<Key extends string> extends Entrant<Key> {
@@ -40,7 +42,7 @@ export const breathe = (ms = 0): Promise<void> => new Promise((resume) => setTim
 /** Gives the entrants short turns in rotating order, so that noise falls on all alike. */
 export async function race<Key extends string>(
   entrants: Entrant<Key>[],
-  { rounds, coarse }: Pace,
+  { rounds, coarse, mix }: Pace,
 ): Promise<Outcomes<Key>> {
   const warmUp = warmUpRounds(rounds)
   const turn = coarse ? COARSE_TURN : FINE_TURN
@@ -48,7 +50,7 @@ export async function race<Key extends string>(
     (entrant): Lane<Key> => ({
       ...entrant,
       sent: 0,
-      turnSize: 1,
+      turnSize: mix ?? 1,
       samples: [],
       requests: 0,
       queries: 0,
@@ -59,12 +61,13 @@ export async function race<Key extends string>(
     for (const lane of orderOf(lanes, round)) {
       if (lane.failure) continue
       try {
-        const { samples, queries } = await takeTurn(lane, coarse)
+        const { samples, queries } = await takeTurn(lane, coarse && !mix)
         if (round >= warmUp) {
-          lane.samples.push(...samples)
+          // A request that is timed alone on a coarse clock is charged a whole tick at least.
+          lane.samples.push(...samples.map((ms) => (coarse && mix ? Math.max(ms, 1) : ms)))
           lane.requests += lane.turnSize
           lane.queries += queries
-        } else {
+        } else if (!mix) {
           const share = (lane.supply ?? Number.POSITIVE_INFINITY) / (warmUp + rounds)
           const fitting = Math.min(turn.ms / median(samples), lane.turnSize * 8, turn.maxRequests)
           // It only grows, so that one stalled turn cannot shorten all the others.
@@ -78,7 +81,7 @@ export async function race<Key extends string>(
 
   const outcomes: Outcomes<Key> = {}
   for (const lane of lanes) {
-    outcomes[lane.key] = lane.failure ? { failure: lane.failure } : figureOf(lane, coarse)
+    outcomes[lane.key] = lane.failure ? { failure: lane.failure } : figureOf(lane, coarse && !mix)
   }
   return outcomes
 }

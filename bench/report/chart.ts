@@ -1,8 +1,21 @@
-import { CONTENDERS, keysOf, microsOf, type Name, type Results } from '../plan.ts'
+import {
+  CONTENDERS,
+  keysOf,
+  microsOf,
+  type Name,
+  type Results,
+  SCENARIOS,
+  type Scenario,
+} from '../plan.ts'
 import { cell } from './format.ts'
 import { placeOf } from './tables.ts'
 
 type Requests = Results['requests'][number]
+
+const PANELS = [
+  ['node', 'embedded', 'returning'],
+  ['workerd', 'delayed', 'browsing'],
+] as const
 
 const WIDTH = 760
 const MARGIN = 20
@@ -26,8 +39,12 @@ function text(x: number, y: number, content: string, attributes: string): string
   return `<text x="${x}" y="${y}" ${attributes}>${content}</text>`
 }
 
-function panel(requests: Requests, top: number): { shapes: string[]; bottom: number } {
-  const outcomes = requests.scenarios.returning ?? {}
+function panel(
+  requests: Requests,
+  scenario: Scenario,
+  top: number,
+): { shapes: string[]; bottom: number } {
+  const outcomes = requests.scenarios[scenario] ?? {}
   const time = (name: Name): number => microsOf(outcomes[name])
   const names = keysOf(outcomes)
     .filter((name) => time(name) >= 0)
@@ -45,21 +62,25 @@ function panel(requests: Requests, top: number): { shapes: string[]; bottom: num
     ]
   })
   return {
-    shapes: [text(MARGIN, top + 32, placeOf(requests), 'class="strong"'), ...bars],
+    shapes: [
+      text(MARGIN, top + 32, `${placeOf(requests)}: ${SCENARIOS[scenario]}`, 'class="strong"'),
+      ...bars,
+    ],
     bottom: top + PANEL_HEAD + names.length * ROW,
   }
 }
 
-/** A returning visitor's check on Node, with the database near and far. */
+/** With the database in the process, and with it far from the edge. */
 export function chart({ requests }: Results): string {
-  const title = "A returning visitor's check"
+  const title = 'A session check'
   const note =
     'Median time per request, with its queries in brackets. Each panel has its own scale.'
   const shapes = [text(MARGIN, 30, title, 'class="title"'), text(MARGIN, 50, note, 'class="note"')]
   let top = HEAD
-  for (const run of requests) {
-    if (run.runtime !== 'node' || (run.store !== 'embedded' && run.store !== 'delayed')) continue
-    const drawn = panel(run, top)
+  for (const [runtime, store, scenario] of PANELS) {
+    const run = requests.find((one) => one.runtime === runtime && one.store === store)
+    if (!run) continue
+    const drawn = panel(run, scenario, top)
     shapes.push(...drawn.shapes)
     top = drawn.bottom
   }

@@ -5,7 +5,7 @@ import { BENCH, ROOT, versionOf } from '../host/paths.ts'
 import type { Results } from '../plan.ts'
 import { chart } from './chart.ts'
 import { table } from './format.ts'
-import { elsewhereTable, headlineTable, nodeTable } from './summaries.ts'
+import { browsingTable, elsewhereTable, headlineTable, nodeTable } from './summaries.ts'
 
 const README = join(ROOT, 'README.md')
 const PAGE = join(ROOT, 'docs', 'performance.md')
@@ -45,6 +45,7 @@ function fill(file: string, sections: Record<string, string>): void {
 export function writeDocs(results: Required<Results>): void {
   fill(PAGE, {
     node: nodeTable(results),
+    browsing: browsingTable(results),
     elsewhere: elsewhereTable(results),
     'set-up': setUpTable(),
   })

@@ -1,30 +1,33 @@
 // The few tables that the manual shows, out of all that a run prints.
 import {
+  BROWSERS,
   type ByScenario,
   CONNECTIONS,
   CONTENDERS,
-  type Figure,
+  DELAY_MS,
   keysOf,
   type Name,
   type Results,
   RUNTIMES,
   type Runtime,
   rateOf,
+  runsIn,
   SCENARIOS,
   type Scenario,
   type Sizes,
   STORES,
   type StoreName,
 } from '../plan.ts'
-import { cell, duration, kilobytes, table, whole } from './format.ts'
+import { cell, kilobytes, table, whole } from './format.ts'
 import { comparison, placeOf } from './tables.ts'
 
 const HEADLINE: readonly Name[] = [
   'hakkefuin',
-  'hakkefuinCache',
+  'hakkefuinCookieCache',
   'lucia',
   'ironSession',
   'betterAuth',
+  'betterAuthCache',
 ]
 const WITH_A_DATABASE: readonly Name[] = ['bare', 'hakkefuin', 'lucia', 'betterAuth']
 
@@ -38,6 +41,15 @@ const ELSEWHERE: [Scenario, Runtime, StoreName][] = [
   ['first', 'workerd', 'delayed'],
 ]
 
+const BROWSING: [string, Scenario, Runtime, StoreName][] = [
+  ['browsing', 'browsing', 'workerd', 'delayed'],
+  ['a miss', 'miss', 'workerd', 'delayed'],
+  ['a hit', 'first', 'workerd', 'embedded'],
+  ['a hit', 'first', 'node', 'embedded'],
+  ['a hit', 'first', 'deno', 'embedded'],
+  ['a hit', 'first', 'bun', 'embedded'],
+]
+
 function scenariosOn({ requests }: Results, runtime: Runtime, store: StoreName): ByScenario {
   return requests.find((run) => run.runtime === runtime && run.store === store)?.scenarios ?? {}
 }
@@ -49,23 +61,32 @@ function sizeOf({ ours, peers }: Sizes, name: Name): string {
 
 export function headlineTable(results: Required<Results>): string {
   const { returning, first } = scenariosOn(results, 'node', 'embedded')
-  const rows = HEADLINE.map((name) => {
-    const [known, unknown] = [returning?.[name], first?.[name]] as [Figure, Figure]
-    const cells = [
-      CONTENDERS[name].label,
-      duration(known.micros),
-      whole(known.queries),
-      duration(unknown.micros),
-      sizeOf(results.sizes, name),
-    ]
-    return name === 'hakkefuin' ? cells.map((text) => `**${text}**`) : cells
-  })
-  return table(['', 'median time', 'queries', 'first sight of a cookie', 'bundle, gzipped'], rows)
+  const { browsing } = scenariosOn(results, 'workerd', 'delayed')
+  const rows = HEADLINE.map((name) => [
+    CONTENDERS[name].label,
+    ...[returning, first, browsing].map((outcomes) => cell(outcomes?.[name])),
+    sizeOf(results.sizes, name),
+  ])
+  const far = `browsing, ${DELAY_MS} ms away`
+  return table(
+    ['time (queries)', SCENARIOS.returning, SCENARIOS.first, far, 'bundle, gzipped'],
+    rows,
+  )
 }
 
 export function nodeTable(results: Results): string {
   const scenarios = scenariosOn(results, 'node', 'embedded')
-  return comparison(keysOf(scenarios).map((key) => [SCENARIOS[key], scenarios[key]]))
+  const shown = keysOf(scenarios).filter((key) => runsIn(key, 'bare'))
+  return comparison(shown.map((key) => [SCENARIOS[key], scenarios[key]]))
+}
+
+export function browsingTable(results: Required<Results>): string {
+  const rows = BROWSING.map(([what, scenario, runtime, store]) => {
+    const outcomes = scenariosOn(results, runtime, store)[scenario]
+    return [what, placeOf({ runtime, store }), ...BROWSERS.map((name) => cell(outcomes?.[name]))]
+  })
+  const figures = table(['', 'where', ...BROWSERS.map((name) => CONTENDERS[name].label)], rows, 2)
+  return `${figures}\n\nWith a UUID for the identity and three attributes, our cache cookie's header is ${results.sizes.cacheCookie} bytes.`
 }
 
 export function elsewhereTable(results: Required<Results>): string {

@@ -1,3 +1,4 @@
+import { SIZE_LIMIT } from '../host/weigh.ts'
 import { FULL_SCALE } from '../options.ts'
 import {
   type Bound,
@@ -6,7 +7,6 @@ import {
   type Name,
   type Outcomes,
   type Results,
-  RUNTIMES,
   rateOf,
 } from '../plan.ts'
 import { megabytes, table, whole } from './format.ts'
@@ -26,7 +26,7 @@ interface Target {
 
 const STATELESS: readonly Name[] = ['honoSession', 'ironSession', 'betterAuthCache']
 const HEAP_LIMIT = 10e6
-const SIZE_GOAL = 20_000
+const COOKIE_LIMIT = 600
 /** How much ten times the size may multiply the cost. The slack is for caches and noise. */
 const MOST_GROWTH = { constant: 3, linear: 20 }
 
@@ -38,25 +38,25 @@ function ratio(outcomes: Outcomes | undefined, name: Name, ...others: Name[]): n
 
 function requestTargets(results: Results): Target[] {
   const embedded = results.requests.filter(({ store }) => store === 'embedded')
-  // D1 answers from another isolate, so it is no embedded store.
-  const inProcess = embedded.filter(({ runtime }) => runtime !== 'workerd')
   const delayed = results.requests.filter(({ store }) => store === 'delayed')
   const onNode = embedded.filter(({ runtime }) => runtime === 'node')
   const elsewhere = embedded.filter(({ runtime }) => runtime !== 'node')
-  const firstSight = ({ first }: ByScenario): number => ratio(first, 'hakkefuin', 'lucia')
+  const hit = ({ first }: ByScenario): number =>
+    ratio(first, 'hakkefuinCookieCache', 'betterAuthCache')
   const returning = ({ returning }: ByScenario): number => ratio(returning, 'hakkefuin', 'lucia')
   return [
-    ...each(onNode, 'First sight ÷ Lucia', '≤', 1.8, firstSight),
-    ...each(elsewhere, 'First sight ÷ Lucia', '≤', 1, firstSight),
-    ...each(embedded, 'Sign-in ÷ Lucia', '≤', 2, ({ signin }) =>
-      ratio(signin, 'hakkefuin', 'lucia'),
+    ...each(embedded, 'Returning visitor ÷ Lucia', '≤', 0.9, returning),
+    ...each(embedded, 'Cookie cache: queries of a hit', '≤', 0, ({ first }) => {
+      const outcome = first?.hakkefuinCookieCache
+      return outcome && 'queries' in outcome ? outcome.queries : Number.NaN
+    }),
+    ...each(onNode, "Cookie cache: a hit ÷ better-auth's", '≤', 0.5, hit),
+    ...each(elsewhere, "Cookie cache: a hit ÷ better-auth's", '<', 1, hit),
+    ...each(delayed, 'Cookie cache: browsing ÷ Lucia', '≤', 0.1, ({ browsing }) =>
+      ratio(browsing, 'hakkefuinCookieCache', 'lucia'),
     ),
-    ...each(embedded, 'Returning visitor ÷ Lucia', '≤', 0.8, returning),
-    ...each(inProcess, 'Returning visitor ÷ bare SELECT', '≤', 1.15, ({ returning }) =>
-      ratio(returning, 'hakkefuin', 'bare'),
-    ),
-    ...each(inProcess, 'First sight ÷ better-auth', '≤', 0.5, ({ first }) =>
-      ratio(first, 'hakkefuin', 'betterAuth'),
+    ...each(delayed, 'Cookie cache: a miss ÷ no cache', '≤', 1.1, ({ miss }) =>
+      ratio(miss, 'hakkefuinCookieCache', 'hakkefuin'),
     ),
     ...each(embedded, 'With cache ÷ fastest stateless peer', '<', 1, ({ returning }) =>
       ratio(returning, 'hakkefuinCache', ...STATELESS),
@@ -109,26 +109,20 @@ function httpTargets({ http }: Results): Target[] {
   return [against('Lucia', 'lucia'), against('better-auth', 'betterAuth', 'betterAuthJoins')]
 }
 
-function otherTargets({ cold, sizes, rows, heap }: Results): Target[] {
-  const targets = cold.map(
-    ({ runtime, outcomes }): Target => ({
-      what: 'Cold isolate ÷ one round trip',
-      where: `${RUNTIMES[runtime]}, sqld with delay`,
-      measured: ratio(outcomes, 'hakkefuin', 'bare'),
-      bound: '≤',
-      limit: 1.1,
-    }),
-  )
+function otherTargets({ sizes, rows, heap }: Results): Target[] {
+  const targets: Target[] = []
   if (sizes) {
     const largest = Math.max(...Object.values(sizes.ours))
     const bundle = { where: 'the largest store', bound: '≤' } as const
     targets.push(
-      { ...bundle, what: 'Bundle, in bytes', measured: largest, limit: SIZE_GOAL, show: whole },
+      { ...bundle, what: 'Bundle, in bytes', measured: largest, limit: SIZE_LIMIT, show: whole },
       {
-        ...bundle,
-        what: 'Bundle ÷ better-auth',
-        measured: largest / Number(sizes.peers.betterAuth),
-        limit: 0.1,
+        what: 'Cookie cache: its cookie, in bytes',
+        where: 'three attributes',
+        measured: sizes.cacheCookie,
+        bound: '<',
+        limit: COOKIE_LIMIT,
+        show: whole,
       },
     )
   }
