@@ -42,11 +42,13 @@ export async function finish(
   const headers = headerChanges(config, decided, response.headers)
   if (decided.bearer !== undefined) headers[TOKEN_HEADER] = await signBearer(config, decided.bearer)
   const cacheControl = headers['cache-control'] ?? response.headers.get('cache-control') ?? ''
-  const cookies = state.sent?.cookies ?? [
-    ...(await signCookies(context, decided.cookies, now)),
-    ...decided.extra,
-    ...((await context.carrier?.cookies(context, state, cacheControl)) ?? []),
-  ]
+  const cookies =
+    state.sent?.cookies ??
+    [
+      ...(await signCookies(context, decided.cookies, now)),
+      ...decided.extra,
+      ...((await context.carrier?.cookies(context, state, cacheControl)) ?? []),
+    ].filter(({ name }) => !setsCookie(response.headers, name))
   const shared = response.status !== 101 && !/private|no-store/i.test(cacheControl)
   // A streamed body may still read the flash, and should be told only if that leaves it in place.
   const edits = flashUsedUp ? { ...state.edits, flashUsedUp } : state.edits
@@ -54,6 +56,11 @@ export async function finish(
     { ...state, edits, sent: { cookies, shared } },
     { status: response.status, cookies, headers },
   ]
+}
+
+/** Another visitor of this request has given it a value, which this one must not undo. */
+function setsCookie(headers: Headers, name: string): boolean {
+  return headers.getSetCookie().some((line) => /^[^=]*(?==[^;])/.exec(line)?.[0] === name)
 }
 
 function exchangeOf(
