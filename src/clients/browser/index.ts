@@ -171,6 +171,8 @@ export function createClient(options: ClientOptions = {}): Client {
   }
   addEventListener('visibilitychange', () => document.hidden || status().catch(ignore), { signal })
   tabs.onmessage = () => status(true).catch(ignore)
+  // A page load counts as input, however long the first state takes.
+  idle.restart()
   const timer = setInterval(tick, TICK_MS)
   // The first answer is news to the other tabs too. That is how they hear of a plain form's work.
   const firstState = status().catch(ignore)

@@ -79,6 +79,17 @@ inBrowser('a request that never answers', () => {
     await eventually(() => isLocked(auth)).toBe(true)
   })
 
+  test('a key that comes before the first state does not set off the idle lock', async () => {
+    const { openTab, world, pass, expectNoLock } = await startPaused()
+    const held = holdNext(world, '/auth/status')
+    const tab = await openTab({ ...OPTIONS, early: true })
+    await held.reached
+    await tab.keyboard.press('a')
+    await pass(2)
+    held.release()
+    await expectNoLock(tab)
+  })
+
   test('signOut() gives its result though the state after it stalls', async () => {
     const { openTab, world, pass } = await startPaused()
     const tab = await openTab()
