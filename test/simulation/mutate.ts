@@ -1,7 +1,9 @@
+import { once } from 'node:events'
 import { cp, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
-import { tmpdir } from 'node:os'
+import { availableParallelism, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { isMainThread, parentPort, Worker } from 'node:worker_threads'
 import { MUTATIONS, type Mutation } from './mutations.ts'
 import { QUICK_RUN, simulate } from './simulate.ts'
 
@@ -56,18 +58,39 @@ async function hunt(mutation: Mutation): Promise<string> {
   throw new Error(`it survived ${patience} requests`)
 }
 
-const words = process.argv.slice(2).join(' ')
-const chosen = MUTATIONS.filter(({ rule, fault }) => `${rule} ${fault}`.includes(words))
-let caught = 0
-for (const mutation of chosen) {
+async function judge(mutation: Mutation): Promise<{ caught: boolean; line: string }> {
   const title = `${mutation.rule.padEnd(16)} ${mutation.fault}`
   try {
-    console.log(`caught  ${title} (${await hunt(mutation)})`)
-    caught++
+    return { caught: true, line: `caught  ${title} (${await hunt(mutation)})` }
   } catch (error) {
-    console.log(`FAILED  ${title}: ${(error as Error).message}`)
+    return { caught: false, line: `FAILED  ${title}: ${(error as Error).message}` }
   }
 }
-if (chosen.length === 0) console.log(`No mutation matches "${words}".`)
-else console.log(`\n${caught} of ${chosen.length} mutants caught.`)
-if (caught === 0 || caught < chosen.length) process.exitCode = 1
+
+/** Hands mutations to a thread of its own until none is waiting, and counts those caught. */
+async function judgeInThread(waiting: Mutation[]): Promise<number> {
+  const thread = new Worker(import.meta.filename)
+  let caught = 0
+  for (let mutation = waiting.shift(); mutation; mutation = waiting.shift()) {
+    thread.postMessage(mutation)
+    const [verdict] = await once(thread, 'message')
+    console.log(verdict.line)
+    if (verdict.caught) caught++
+  }
+  await thread.terminate()
+  return caught
+}
+
+async function main(words: string): Promise<boolean> {
+  const chosen = MUTATIONS.filter(({ rule, fault }) => `${rule} ${fault}`.includes(words))
+  const waiting = [...chosen]
+  const length = Math.min(chosen.length, availableParallelism())
+  const counts = await Promise.all(Array.from({ length }, () => judgeInThread(waiting)))
+  const caught = counts.reduce((sum, count) => sum + count, 0)
+  if (chosen.length === 0) console.log(`No mutation matches "${words}".`)
+  else console.log(`\n${caught} of ${chosen.length} mutants caught.`)
+  return caught > 0 && caught === chosen.length
+}
+
+if (isMainThread) process.exitCode = (await main(process.argv.slice(2).join(' '))) ? 0 : 1
+else parentPort?.on('message', async (mutation) => parentPort?.postMessage(await judge(mutation)))
