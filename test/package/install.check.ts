@@ -10,6 +10,7 @@ import { freePort } from '../support/databases/server.ts'
 import { sqld } from '../support/databases/sqld.ts'
 import { readmeBlock } from '../support/markdown.ts'
 import { OUTSIDE_ENV, runWith } from '../support/npm.ts'
+import { packInto } from '../support/pack.ts'
 import { bin, bundle, ROOT, startServer, startWorker } from '../support/runtimes.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
@@ -39,7 +40,7 @@ app.get('/typo', (c) => c.var.mhf.signin('ann'))
 
 beforeAll(() => {
   mkdirSync(dirname(tarball))
-  return run(ROOT, 'npm', 'pack', '--pack-destination', dirname(tarball))
+  return packInto(dirname(tarball))
 })
 afterAll(scratch.remove, INSTALL_MS)
 

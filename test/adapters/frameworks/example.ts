@@ -5,6 +5,7 @@ import { delimiter, dirname, join, resolve } from 'node:path'
 import { afterAll, beforeAll, inject } from 'vitest'
 import { freePort } from '../../support/databases/server.ts'
 import { OUTSIDE_ENV, runWith } from '../../support/npm.ts'
+import { copySources } from '../../support/pack.ts'
 import { ROOT, startServer } from '../../support/runtimes.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { watchedDatabase } from './database.ts'
@@ -84,11 +85,8 @@ export function running(start) {
 
 async function copyExample(parent, name, folder) {
   const source = join(ROOT, parent, name)
-  const listed = await runWith(ENV)(source, 'git', 'ls-files', '-coz', '--exclude-standard')
   emptyFolder(folder, 'node_modules')
-  for (const file of listed.split('\0')) {
-    if (file && existsSync(join(source, file))) cpSync(join(source, file), join(folder, file))
-  }
+  await copySources(source, folder)
   cpSync(join(ROOT, 'test/adapters/table/fixture.ts'), join(folder, 'table-fixture.ts'))
   const overlay = join(import.meta.dirname, name, 'overlay')
   if (existsSync(overlay)) cpSync(overlay, folder, { recursive: true })

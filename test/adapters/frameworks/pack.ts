@@ -2,15 +2,14 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { OUTSIDE_ENV, runWith } from '../../support/npm.ts'
-import { ROOT } from '../../support/runtimes.ts'
+import { packInto } from '../../support/pack.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 
 const run = runWith(OUTSIDE_ENV)
 
 export default async function pack({ provide }) {
   const { path, remove } = scratchFolder()
-  const printed = await run(ROOT, 'npm', 'pack', '--pack-destination', path)
-  await run(path, 'tar', '-xzf', printed.trim().split('\n').at(-1))
+  await run(path, 'tar', '-xzf', await packInto(path))
 
   // npm prepares a folder before it installs it, and this one has no sources to build.
   const manifest = join(path, 'package/package.json')

@@ -8,27 +8,26 @@ const firefox = process.env.FIREFOX_PATH || findProgram(['firefox-esr', 'firefox
 const webKitDriver = findProgram(['WebKitWebDriver'])
 const xvfb = findProgram(['Xvfb'])
 
-/**
- * `start()` runs a browser until the test ends, and gives a function that opens a tab. A tab has
- * `goto(url)`, `run(expression)`, `click(xpath)` and `type(xpath, text)`.
- */
-export const ENGINES = [
-  {
-    name: 'Chromium',
-    found: chromiumPath,
-    howToGetIt: HOW_TO_GET_CHROMIUM,
-    start: startChromium,
-  },
-  {
-    name: 'Firefox',
-    found: firefox,
-    howToGetIt: 'apt-get install firefox-esr, or set FIREFOX_PATH',
-    start: () => startFirefox(firefox),
-  },
-  {
-    name: 'WebKit',
-    found: webKitDriver && xvfb,
-    howToGetIt: 'apt-get install webkit2gtk-driver xvfb',
-    start: () => startWebKit(webKitDriver, xvfb),
-  },
-]
+// `start()` runs a browser until the test ends, and gives a function that opens a tab. A tab has
+// `goto(url)`, `run(expression)`, `click(xpath)` and `type(xpath, text)`.
+
+export const CHROMIUM = {
+  name: 'Chromium',
+  found: chromiumPath,
+  howToGetIt: HOW_TO_GET_CHROMIUM,
+  start: startChromium,
+}
+
+export const FIREFOX = {
+  name: 'Firefox',
+  found: firefox,
+  howToGetIt: 'apt-get install firefox-esr, or set FIREFOX_PATH',
+  start: () => startFirefox(firefox),
+}
+
+export const WEBKIT = {
+  name: 'WebKit',
+  found: webKitDriver && xvfb,
+  howToGetIt: 'apt-get install webkit2gtk-driver xvfb',
+  start: () => startWebKit(webKitDriver, xvfb),
+}

@@ -1,0 +1,5 @@
+import { FIREFOX, WEBKIT } from './engines/index.ts'
+import { testMainFlow } from './main-flow.ts'
+
+testMainFlow(FIREFOX)
+testMainFlow(WEBKIT)
