@@ -10,6 +10,8 @@ import { headerChanges, signCookies } from './changes.ts'
 import { type Exchange, outgoing, usesUpFlash } from './outgoing.ts'
 import { isRenewalDue, renew } from './renew.ts'
 
+const EXPOSED = 'access-control-expose-headers'
+
 /** The last step. A second call gives the same cookies, as sealing them anew would make others. */
 export async function finish(
   context: Context,
@@ -40,7 +42,13 @@ export async function finish(
     Boolean(state.cookieData ?? state.guest ?? state.extra) && (await incoming.isForeign())
   const decided = outgoing(config, { ...exchange, foreign }, state, now)
   const headers = headerChanges(config, decided, response.headers)
-  if (decided.bearer !== undefined) headers[TOKEN_HEADER] = await signBearer(config, decided.bearer)
+  if (decided.bearer !== undefined) {
+    headers[TOKEN_HEADER] = await signBearer(config, decided.bearer)
+    // A page of another origin, as in Capacitor or Tauri, can read only the headers listed there.
+    if (config.csrf.trustedOrigins.includes(incoming.headers.get('origin') as string)) {
+      headers[EXPOSED] = [response.headers.get(EXPOSED) ?? [], TOKEN_HEADER].flat().join(', ')
+    }
+  }
   const cacheControl = headers['cache-control'] ?? response.headers.get('cache-control') ?? ''
   const cookies =
     state.sent?.cookies ??
