@@ -8,7 +8,7 @@ const MATRIX = ['test/stores/**/*.test.ts', 'test/examples/browser/other-engines
 const MODES = {
   quick: { exclude: ['**/node_modules/**', ...MATRIX] },
   matrix: { include: MATRIX },
-  package: { include: ['test/package/*.check.ts'] },
+  package: { include: ['test/{package,clients}/**/*.check.ts'] },
   frameworks: {
     include: ['test/adapters/frameworks/**/*.check.ts', 'test/examples/**/*.check.ts'],
     globalSetup: 'test/adapters/frameworks/pack.ts',

@@ -1,8 +1,10 @@
 import { parseUrl } from '../../lib/http/origin.ts'
 import { demand, knownKeys, optional } from '../../lib/validate.ts'
+import { refuseHiddenToken } from './hidden-token.ts'
 import { keeperOf, type TokenStorage } from './keeper.ts'
 import { newsIn } from './news.ts'
-import { isRedirect, redirected } from './redirect.ts'
+import { isRedirect, redirected, wasFollowed } from './redirect.ts'
+import { makeRequest } from './request.ts'
 import { parseToken } from './token.ts'
 
 export type { TokenStorage }
@@ -18,6 +20,8 @@ export interface NativeClientOptions {
   origin: string
   /** Keeps the token between runs of the application. */
   storage: TokenStorage
+  /** The name under which the token is stored. One for each server. @defaultValue the origin */
+  key?: string
   /** Sends a request. It must obey `redirect: 'manual'`. @defaultValue the global `fetch` */
   fetch?: (request: Request) => Response | Promise<Response>
 }
@@ -53,7 +57,7 @@ function toOrigin(text: string): string {
  * await client.fetch('/login', { method: 'POST', body })
  */
 export function createNativeClient(options: NativeClientOptions): NativeClient {
-  knownKeys(options, 'the options of createNativeClient', ['origin', 'storage', 'fetch'])
+  knownKeys(options, 'the options of createNativeClient', ['origin', 'storage', 'key', 'fetch'])
   const { storage, fetch: send = (request) => fetch(request) } = options
   const origin = toOrigin(options.origin)
   demand(
@@ -61,15 +65,17 @@ export function createNativeClient(options: NativeClientOptions): NativeClient {
     'storage',
     'an object with get, set and delete',
   )
+  const { key = origin } = options
+  demand(typeof key === 'string' && key, 'key', 'a string that is not empty')
   optional(send, 'fetch', 'function')
 
-  const keeper = keeperOf(storage, origin)
+  const keeper = keeperOf(storage, key)
   const isOurs = (url: string): boolean => url.startsWith(`${origin}/`)
 
   return {
     async fetch(input, init) {
       const isUrl = typeof input === 'string' || input instanceof URL
-      let request = new Request(isUrl ? new URL(input, origin).href : input, init)
+      let request = makeRequest(isUrl ? new URL(String(input), origin).href : input, init)
       if (!isOurs(request.url)) return send(request)
 
       const call = await keeper.begin()
@@ -79,7 +85,7 @@ export function createNativeClient(options: NativeClientOptions): NativeClient {
       // Redirects are followed here. A platform would lose the new token that one brings, and
       // might take the old one along to another origin.
       for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-        const hop = new Request(request.clone(), { redirect: 'manual', signal: request.signal })
+        const hop = makeRequest(request.clone(), { redirect: 'manual', signal: request.signal })
         if (own === null && token) hop.headers.set('authorization', `Bearer ${token.text}`)
         const response = await send(hop)
 
@@ -89,13 +95,16 @@ export function createNativeClient(options: NativeClientOptions): NativeClient {
           const endsOwn = own !== null && news.kind === 'signed-out'
           await keeper.learn(endsOwn ? { kind: 'ended' } : news, call, token)
           if (own === null) token = news.token
-        }
+        } else if (!token) await refuseHiddenToken(hop, response)
 
-        if (!isRedirect(response) || request.redirect === 'manual') return response
+        const isRefused = request.redirect === 'error' && wasFollowed(hop, response)
+        if (!isRefused && (!isRedirect(response) || request.redirect === 'manual')) return response
         response.body?.cancel().catch(() => {})
         if (request.redirect === 'error') throw new TypeError('The server sent a redirect.')
         request = await redirected(request, response)
         if (!isOurs(request.url)) return send(request)
+        // The app may have been frozen for that hop, and an old token looks like a stolen copy.
+        if (own === null && token) token = await keeper.newest(token)
       }
       throw new TypeError(`The server sent more than ${MAX_REDIRECTS} redirects.`)
     },

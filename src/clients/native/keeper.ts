@@ -3,7 +3,7 @@ import { parseToken, sameSession, type Token } from './token.ts'
 
 /**
  * Where a native client keeps its token, such as the system's keychain. The key is the client's
- * origin. Each method may return a promise.
+ * `key`, or else its origin. Each method may return a promise.
  *
  * @example
  * const storage: TokenStorage = new Map<string, string>()
@@ -38,6 +38,13 @@ export class Keeper {
   begin(): Promise<Call> {
     const turn = ++this.#turns
     return this.#withStored((stored) => ({ turn, stored }))
+  }
+
+  /** `token`, or the stored one if that is a newer one of its session. */
+  newest(token: Token): Promise<Token> {
+    return this.#withStored((stored) =>
+      stored && sameSession(stored, token) && stored.generation > token.generation ? stored : token,
+    )
   }
 
   /** Takes in the answer to a request of `call` that showed `sent`, unless it is out of date. */
@@ -77,10 +84,10 @@ export class Keeper {
 
 const keepers = new WeakMap<TokenStorage, Map<string, Keeper>>()
 
-/** Clients with the same storage and origin get the same keeper, and so one order of calls. */
-export function keeperOf(storage: TokenStorage, origin: string): Keeper {
-  const byOrigin = keepers.get(storage) ?? new Map<string, Keeper>()
-  const keeper = byOrigin.get(origin) ?? new Keeper(storage, origin)
-  keepers.set(storage, byOrigin.set(origin, keeper))
+/** Clients with the same storage and key get the same keeper, and so one order of calls. */
+export function keeperOf(storage: TokenStorage, key: string): Keeper {
+  const byKey = keepers.get(storage) ?? new Map<string, Keeper>()
+  const keeper = byKey.get(key) ?? new Keeper(storage, key)
+  keepers.set(storage, byKey.set(key, keeper))
   return keeper
 }

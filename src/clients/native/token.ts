@@ -7,12 +7,18 @@ export interface Token {
   generation: number
 }
 
-const TOKEN = /^mhf1\.([\w-]{32})\.(\d{1,15})\.[\w-]{43}$/
+const TOKEN = /mhf1\.([\w-]{32})\.(\d{1,15})\.[\w-]{43}/
 
 /** Anything but a token gives `undefined`. */
 export function parseToken(value: unknown): Token | undefined {
   const [text, session, generation] = (typeof value === 'string' && TOKEN.exec(value)) || []
-  return text && session ? { text, session, generation: Number(generation) } : undefined
+  return text && text === value && session
+    ? { text, session, generation: Number(generation) }
+    : undefined
+}
+
+export function holdsToken(text: string): boolean {
+  return TOKEN.test(text)
 }
 
 export function sameSession(a: Token | undefined, b: Token | undefined): boolean {

@@ -18,6 +18,8 @@ test.each([
   [{ origin: 'ftp://api.example.com' }, /origin must be/],
   [{ storage: undefined }, /storage must be an object with get, set and delete/],
   [{ storage: { get() {}, set() {} } }, /storage must be/],
+  [{ key: '' }, /key must be a string that is not empty/],
+  [{ key: 7 }, /key must be/],
   [{ fetch: 'fetch' }, /fetch must be a function/],
   [{ base: '/auth' }, /Unknown option "base"/],
 ])('%o is refused', (options, message) => {
@@ -59,6 +61,16 @@ test('one storage keeps the tokens of two origins apart', async () => {
   const fetch = ({ headers }) => bringing(headers.has('authorization') ? 'none' : BOB)
   await createNativeClient({ origin: 'https://other.example/', storage, fetch }).fetch('/')
   expect(Object.fromEntries(storage)).toEqual({ [ORIGIN]: ANN, 'https://other.example': BOB })
+})
+
+test('key names where the token is kept', async () => {
+  const { storage } = stage(ANN)
+  const fetch = ({ headers }) => bringing(headers.has('authorization') ? 'none' : BOB)
+  const client = createNativeClient({ origin: ORIGIN, key: 'second', storage, fetch })
+  await client.fetch('/')
+  expect(Object.fromEntries(storage)).toEqual({ [ORIGIN]: ANN, second: BOB })
+  await client.fetch('/')
+  expect(Object.fromEntries(storage)).toEqual({ [ORIGIN]: ANN })
 })
 
 test("the caller's Request and headers are passed on, and never given the token", async () => {

@@ -69,6 +69,21 @@ test('a token signed again replaces only the one that its request showed', async
   expect(stored()).toBe(tokenOf('ann', 1, 'n'))
 })
 
+test.each([
+  ['a newer token of its session', tokenOf('ann', 2), tokenOf('ann', 2)],
+  ["its own token, not another session's", BOB, ANN],
+])('a call that slept through a change follows a redirect with %s', async (_, meanwhile, next) => {
+  const { storage } = stage(ANN)
+  const shown = []
+  function fetch({ headers }) {
+    storage.set(ORIGIN, meanwhile)
+    const isFirst = shown.push(headers.get('authorization')) === 1
+    return isFirst ? Response.redirect(`${ORIGIN}/next`) : new Response()
+  }
+  await createNativeClient({ origin: ORIGIN, storage, fetch }).fetch('/')
+  expect(shown).toEqual([`Bearer ${ANN}`, `Bearer ${next}`])
+})
+
 test('a token that the application has deleted is not brought back by a rotation', async () => {
   const { storage, start, stored } = stage(ANN)
   const call = await start()
