@@ -2,11 +2,12 @@
 // first call that would send them, and each call after it, waits in a queue until that is done.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Visitor } from '../../core/api/visitor.ts'
-import { NO_STORE, type ResponseChanges } from '../../lib/http/response.ts'
+import type { ResponseChanges } from '../../lib/http/response.ts'
 import { answerSlip } from '../shared/slips.ts'
 import { actAsSent, headersSentError } from './act-as-sent.ts'
 import { toHeaders } from './convert.ts'
 import { absorbHead, applyChanges } from './headers.ts'
+import { guardedHeaders } from './private.ts'
 import { setHead } from './send.ts'
 
 type Method = (...args: unknown[]) => unknown
@@ -82,13 +83,12 @@ export function finishBeforeSending(
     if (slip) setHead(res, slip)
     const status = res.statusCode
     const headers = toHeaders(res.getHeaders())
-    // A guard set it, so it is not the application's word on what a CDN may keep.
-    if (headers.get('cache-control') === NO_STORE) headers.delete('cache-control')
     const release = actAsSent(res, () => ended)
     let instead: string | undefined
     try {
       if (slip) instead = await slip.text()
-      changes = await visitor.finish({ status, headers })
+      const finished = await visitor.finish({ status, headers })
+      changes = { ...finished, headers: { ...guardedHeaders(res, headers), ...finished.headers } }
     } finally {
       release()
     }

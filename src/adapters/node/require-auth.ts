@@ -1,7 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Duplex } from 'node:stream'
 import type { Refusal } from '../../core/api/results.ts'
-import { NO_STORE } from '../../lib/http/response.ts'
 import { demand, optional } from '../../lib/validate.ts'
 import { createGuard, type GuardOptions } from '../shared/guard.ts'
 import { checkPrefix } from '../shared/mounts.ts'
@@ -9,6 +7,7 @@ import { mustHeed, mustRun, reportDropped } from '../shared/slips.ts'
 import { headOf } from './convert.ts'
 import { type Middleware, middleware, visitorOf } from './handler.ts'
 import { ignoreFurtherAnswers } from './one-answer.ts'
+import { keepPrivate } from './private.ts'
 import { isAnswered, send } from './send.ts'
 import { isUpgrade } from './upgrade.ts'
 
@@ -53,7 +52,7 @@ export function requireAuth<
       // What onRefused sends could not be told from the page.
       if (result.result === 1 || onRefused) heeded()
       if (result.result === 1) {
-        keepPrivate(res)
+        if (!isUpgrade(res)) keepPrivate(res)
         return Reflect.set(req, `${helperPrefix}Session`, result.data)
       }
 
@@ -63,10 +62,4 @@ export function requireAuth<
       return false
     }),
   )
-}
-
-/** Ahead of the route, as `sendFile` and its kin say `public` unless they find the header set. */
-function keepPrivate(res: ServerResponse | Duplex): void {
-  if (isUpgrade(res) || res.headersSent || res.hasHeader('cache-control')) return
-  res.setHeader('cache-control', NO_STORE)
 }

@@ -1,8 +1,13 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { describe, expect, onTestFinished, test } from 'vitest'
-import { hakkefuin, mhfSession, requireAuth } from '../../../../src/adapters/react-router/index.ts'
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import {
+  authRoutes,
+  hakkefuin,
+  mhfSession,
+  requireAuth,
+} from '../../../../src/adapters/react-router/index.ts'
 import { signedInAgent } from '../../../../src/testing/index.ts'
 import { inBrowser, newDevice } from '../../../examples/browser/fixture.ts'
 import { press } from '../../../examples/browser/steps.ts'
@@ -20,8 +25,10 @@ import {
   submitSignIn,
 } from '../steps.ts'
 import { checksSessions, keepsCookies, servesJsonRoutes } from '../traps.ts'
+import { reactRouterTable, requestHandlerOf } from './table.ts'
 
 const example = builtExample('react-router')
+const installed = (name) => createRequire(join(example.folder, 'package.json'))(name)
 
 sharedFlow(example.start)
 
@@ -63,6 +70,15 @@ describe('with more routes', () => {
     const response = await fetch(`${site.origin}/_.data?_routes=routes/home`)
     expect(await response.text()).toContain('"/login?next=%2F"')
   })
+
+  test.each(['/slip', '/slip.data'])(
+    '%s, whose loader awaits requireAuth(), is not sent',
+    async (path) => {
+      const response = await fetch(site.origin + path)
+      expect([response.status, await response.text()]).toEqual([500, 'Internal Server Error'])
+      await expect.poll(site.output).toContain('only makes a guard')
+    },
+  )
 
   test('a page is prerendered by a build that has no secret', () => {
     const page = readFileSync(join(example.folder, 'build/client/about/index.html'), 'utf8')
@@ -134,8 +150,6 @@ describe('with more routes', () => {
 })
 
 describe("in React Router's own request pipeline", () => {
-  const installed = (name) => createRequire(join(example.folder, 'package.json'))(name)
-
   function handlerOf(middleware, loader, newContext) {
     const { createStaticHandler, RouterContextProvider } = installed('react-router')
     const router = createStaticHandler([{ path: '/', middleware, loader }])
@@ -192,6 +206,42 @@ describe("in React Router's own request pipeline", () => {
   ])('misuse %# names its fix', async (middleware, message) => {
     const handler = handlerOf(middleware(), () => 'secret')
     await expect(handler(new Request('http://localhost/'))).rejects.toThrow(message)
+  })
+})
+
+reactRouterTable(() => installed('react-router'))
+
+describe('React Router 7', () => {
+  const release = (name) => createRequire(join(example.folder, 'older/package.json'))(name)
+  beforeAll(async () => {
+    const releases = ['oldest@npm:react-router@7.15.0', 'too-old@npm:react-router@7.14.2']
+    const flags = ['--prefix=older', '--legacy-peer-deps', '--prefer-offline', '--ignore-scripts']
+    await example.run('npm', 'install', ...flags, ...releases)
+  })
+
+  reactRouterTable(() => release('oldest'))
+
+  async function visit(name, loader, hasMiddleware) {
+    const middleware = [hakkefuin(watchedAuth().auth), requireAuth()]
+    const handler = requestHandlerOf(release(name), middleware, { me: { loader } }, hasMiddleware)
+    const response = await handler(new Request('http://localhost/me'))
+    return [response.status, await response.text()]
+  }
+
+  test('before 7.15, the guard names the version that it needs', async () => {
+    expect(await visit('too-old', () => 'secret')).toEqual([500, expect.stringContaining('7.15')])
+  })
+
+  test('without its flag it runs no middleware, and only a loader that asks fails', async () => {
+    expect(await visit('oldest', () => 'secret', false)).toEqual([200, 'secret'])
+    const [status] = await visit('oldest', ({ context }) => context.get(mhfSession), false)
+    expect(status).toBe(500)
+    const routes = authRoutes({ verify: () => true })
+    const asRoutes = (args) => routes({ ...args, params: { '*': 'status' } })
+    expect(await visit('oldest', asRoutes, false)).toEqual([
+      500,
+      expect.stringContaining('v8_middleware'),
+    ])
   })
 })
 

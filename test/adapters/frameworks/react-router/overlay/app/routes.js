@@ -5,6 +5,7 @@ import routes from './routes.ts'
 export default [
   ...routes,
   route('about', 'routes/about.tsx'),
+  route('slip', 'routes/slip.tsx'),
   route('me', 'routes/me.ts'),
   route('update/:then', 'routes/update.ts'),
   route('update-page/:then', 'routes/update-page.tsx'),
