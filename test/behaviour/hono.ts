@@ -10,6 +10,7 @@ import {
   cookieHeader,
   DAY,
   failure,
+  gate,
   MINUTE,
   ORIGIN,
   OTHER_SECRET,
@@ -305,6 +306,24 @@ export const honoCases = {
       expect(await (await ann.get(path)).text(), path).to.equal('in')
       expect([response.status, site.errors.splice(0).length], path).to.eql([code, reports])
     }
+  },
+
+  async 'an awaited requireAuth() fails its own request, where that can be told'(open) {
+    const site = open()
+    const { app, guest } = serve(site)
+    const slipped = gate()
+    app.get('/slip', async (c) => {
+      await requireAuth()
+      await slipped.pass()
+      return c.text('in')
+    })
+    app.get('/public', (c) => c.text('public'))
+    const slip = status(guest.get('/slip'))
+    await slipped.reached
+    expect(await status(guest.get('/public'))).to.equal(200)
+    slipped.open()
+    const canTell = globalThis.navigator.userAgent !== 'Cloudflare-Workers'
+    expect([await slip, site.errors.length]).to.eql(canTell ? [500, 1] : [200, 0])
   },
 
   async 'a guard that an async function makes within the request can be used there'(open) {
