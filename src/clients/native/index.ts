@@ -97,10 +97,12 @@ export function createNativeClient(options: NativeClientOptions): NativeClient {
           if (own === null) token = news.token
         } else if (!token) await refuseHiddenToken(hop, response)
 
-        const isRefused = request.redirect === 'error' && wasFollowed(hop, response)
-        if (!isRefused && (!isRedirect(response) || request.redirect === 'manual')) return response
-        response.body?.cancel().catch(() => {})
-        if (request.redirect === 'error') throw new TypeError('The server sent a redirect.')
+        const leadsOn = isRedirect(response) && request.redirect !== 'manual'
+        if (leadsOn) response.body?.cancel().catch(() => {})
+        if (request.redirect === 'error' && (leadsOn || wasFollowed(hop, response))) {
+          throw new TypeError('The server sent a redirect.')
+        }
+        if (!leadsOn) return response
         request = await redirected(request, response)
         if (!isOurs(request.url)) return send(request)
         // The app may have been frozen for that hop, and an old token looks like a stolen copy.
