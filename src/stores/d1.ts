@@ -1,4 +1,5 @@
 import type { Store, StoreOptions } from './shared/contract.ts'
+import { retry } from './shared/retry.ts'
 import { sqlite } from './sql/sqlite.ts'
 import { type Adapter, sqlStore } from './sql/store.ts'
 
@@ -13,6 +14,28 @@ interface D1Binding {
   batch(statements: D1Statement[]): Promise<unknown>
 }
 
+/** D1 asks for another try after these, though the first may have run. */
+const RESTARTED = /Network connection lost|caused object to be reset|its code was updated/
+
+function acrossRestarts(store: Store): Store {
+  const repeatable = Object.entries(store).map(([name, method]) => [
+    name,
+    (...args: unknown[]) => retry(() => method(...args), RESTARTED),
+  ])
+  return {
+    ...store,
+    ...Object.fromEntries(repeatable),
+    insert: (row) =>
+      retry(async (tries) => {
+        const [landed] = tries > 1 ? await store.find([row.id]) : []
+        if (landed?.identity !== row.identity || landed.state !== row.state) await store.insert(row)
+      }, RESTARTED),
+    // Run twice, it would report a lost race, and the caller would make its change again.
+    replace: store.replace,
+    schema: store.schema,
+  }
+}
+
 const adapter: Adapter<D1Binding> = {
   dialect: sqlite,
   method: 'prepare',
@@ -21,13 +44,13 @@ const adapter: Adapter<D1Binding> = {
     const bound = (sql: string, values: unknown[]): D1Statement =>
       database.prepare(sql).bind(...values)
     return {
-      interrupted: /Network connection lost|caused object to be reset|its code was updated/,
       read: (sql, values) => bound(sql, values).raw(),
       write: async (sql, values) => (await bound(sql, values).run()).meta.changes,
       // Not exec(), which splits on line ends.
       define: (statements) => database.batch(statements.map((sql) => database.prepare(sql))),
     }
   },
+  adapt: acrossRestarts,
 }
 
 /**

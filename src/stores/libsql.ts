@@ -1,6 +1,7 @@
 import type { Store, StoreOptions } from './shared/contract.ts'
 import type { Driver, Value } from './sql/dialect.ts'
 import { sqlite } from './sql/sqlite.ts'
+import { waitForLock } from './sql/sqlite-busy.ts'
 import { type Adapter, sqlStore } from './sql/store.ts'
 
 interface Statement {
@@ -28,6 +29,12 @@ const driveServer = (client: LibsqlClient): Driver => ({
 })
 
 /**
+ * Takes the write lock and changes nothing. SQLite does not wait for that lock in a transaction that
+ * has read already, and a pool gives no other way to set aside one connection's timeout.
+ */
+const TRY_LOCK = 'BEGIN; SELECT 1 FROM sqlite_master LIMIT 1; PRAGMA user_version = 0; ROLLBACK'
+
+/**
  * The embedded driver never resets a statement that failed with SQLITE_BUSY. From then on that
  * connection reads an old snapshot, and reports writes as done without committing them.
  */
@@ -36,9 +43,11 @@ function driveFile(client: LibsqlClient): Driver {
     if (error.code === 'SQLITE_BUSY') await client.reconnect?.()
     throw error
   }
+  const busyTimeout = async (): Promise<number> =>
+    Number((await client.execute({ sql: 'PRAGMA busy_timeout', args: [] })).rows[0]?.[0])
   async function commit(statements: (Statement | string)[]): Promise<LibsqlResult[]> {
     // This call alone fails cleanly, so it is the one to meet a lock that is already held.
-    await client.executeMultiple('BEGIN IMMEDIATE; COMMIT')
+    await waitForLock(() => client.executeMultiple(TRY_LOCK), busyTimeout)
     // A batch ends in COMMIT, which a spoiled connection refuses.
     return client.batch(statements, 'write').catch(dropSpoiled)
   }
@@ -61,7 +70,7 @@ const adapter: Adapter<LibsqlClient> = {
  * `concurrency: Infinity`: a shared client's queue hangs there.
  *
  * @example
- * const store = libsqlStore(createClient({ url: 'file:sessions.db', timeout: 2000 }))
+ * const store = libsqlStore(createClient({ url: 'file:sessions.db', timeout: 500 }))
  */
 export function libsqlStore(client: LibsqlClient, options?: StoreOptions): Store {
   return sqlStore(adapter, client, options)

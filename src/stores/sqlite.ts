@@ -1,9 +1,11 @@
 import type { Store, StoreOptions } from './shared/contract.ts'
 import type { Driver, Value } from './sql/dialect.ts'
 import { sqlite } from './sql/sqlite.ts'
+import { waitForLock } from './sql/sqlite-busy.ts'
 import { type Adapter, sqlStore } from './sql/store.ts'
 
 interface Statement {
+  get(): unknown
   all(...values: Value[]): unknown[]
   run(...values: Value[]): { changes: number | bigint }
 }
@@ -17,43 +19,59 @@ interface Database {
 function drive(database: Database): Driver {
   const prepared = new Map<string, Statement>()
 
-  /** The application's transaction could roll a sign-out back, or read from before one. */
-  function demandAutocommit(): void {
-    if (!database.isTransaction) return
-    throw new Error('SQLITE_BUSY: a transaction is open; give the store a connection of its own')
+  function statementFor(sql: string): Statement {
+    const statement = prepared.get(sql) ?? database.prepare(sql)
+    prepared.set(sql, statement)
+    return statement
   }
 
-  function using<Result>(sql: string, use: (statement: Statement) => Result): Result {
+  const busyTimeout = (): number =>
+    Number(Object.values(statementFor('PRAGMA busy_timeout').get() as object)[0])
+
+  /** Fails at once if the file is locked, and leaves the connection's timeout as it was. */
+  function attempt<Result>(work: () => Result): Result {
+    let timeout = 0
     try {
-      demandAutocommit()
-      const statement = prepared.get(sql) ?? database.prepare(sql)
-      prepared.set(sql, statement)
-      return use(statement)
+      // The application's transaction could roll a sign-out back, or read from before one.
+      if (database.isTransaction) {
+        throw new Error(
+          'SQLITE_BUSY: a transaction is open; give the store a connection of its own',
+        )
+      }
+      timeout = busyTimeout()
+      if (timeout) database.exec('PRAGMA busy_timeout = 0')
+      return work()
     } catch (error) {
       // They may be the cause: closing a database ends its statements, even if it is opened again.
       prepared.clear()
       throw error
+    } finally {
+      if (timeout) database.exec(`PRAGMA busy_timeout = ${timeout}`)
     }
   }
 
+  const run = <Result>(work: () => Result): Promise<Result> =>
+    waitForLock(() => attempt(work), busyTimeout)
+
   return {
-    read: async (sql, values) =>
-      using(sql, (statement) => statement.all(...values)).map((row) =>
-        Object.values(row as object),
+    read: (sql, values) =>
+      run(() =>
+        statementFor(sql)
+          .all(...values)
+          .map((row) => Object.values(row as object)),
       ),
-    write: async (sql, values) =>
-      Number(using(sql, (statement) => statement.run(...values)).changes),
-    async define(statements) {
-      demandAutocommit()
-      database.exec('BEGIN IMMEDIATE')
-      try {
-        database.exec([...statements, 'COMMIT'].join(';\n'))
-      } catch (error) {
-        // After some errors SQLite has rolled back by itself.
-        if (database.isTransaction !== false) database.exec('ROLLBACK')
-        throw error
-      }
-    },
+    write: (sql, values) => run(() => Number(statementFor(sql).run(...values).changes)),
+    define: (statements) =>
+      run(() => {
+        database.exec('BEGIN IMMEDIATE')
+        try {
+          database.exec([...statements, 'COMMIT'].join(';\n'))
+        } catch (error) {
+          // After some errors SQLite has rolled back by itself.
+          if (database.isTransaction !== false) database.exec('ROLLBACK')
+          throw error
+        }
+      }),
   }
 }
 

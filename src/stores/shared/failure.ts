@@ -8,11 +8,19 @@ const MAX_CAUSES = 4
  */
 const QUOTED = [
   // A name and its value, as in a query string, JSON (escaped or not), YAML or a printed object.
-  /((?:pass(?:word|wd|phrase)?|pwd|token|secret|(?:api|access|private)[-_]?key)\\*["']?\s*(?:=>?|:(?! (?:YES|NO)\)))\s*)(?:(["'`])(?:[^"'`\\]+|\\.|\2\2|(?!\2).)*\2?|[\\[{].*|(?<=: ).*|[^\s&]*)/gis,
+  /((?:pass(?:word|wd|phrase)?|pwd|token|secret|identity|(?:api|access|private)[-_]?key)\\*["']?\s*(?:=>?|:(?! (?:YES|NO)\)))\s*)(?:(["'`])(?:[^"'`\\]+|\\.|\2\2|(?!\2).)*\2?|[\\[{].*|(?<=: ).*|[^\s&]*)/gis,
   /(Connection string: |Bearer |[Aa]uthorization\\*["']?\s*[:=]\s*|Sql: |BindVars: |command was: |response body: ).*/gs,
   /((?:entry|value:?|for type [\w ]{1,40}:) )["'](?:.*["']|.*)/gs,
+  // A row's state, whoever prints it.
+  /(\{\\*"v\\*":)(?:.*\}|.*)/gs,
   /(pscale_pw_|\bX')[\w.-]+/g,
 ]
+
+/**
+ * Knex starts its message with the statement, values and all, and Drizzle ends it with the values.
+ * They are cut from each message by itself, so that the driver's own words are kept.
+ */
+const ORM_VALUES = /^(?:select|insert|update|delete) .* - |\nparams:.*/s
 
 type Span = [start: number, end: number]
 
@@ -49,7 +57,7 @@ export function describeError(error: unknown): string {
   let text = ''
   let link = error as Link | undefined
   for (let depth = 0; link && depth < MAX_CAUSES; depth++) {
-    for (const fact of [link.message ?? link, link.code ?? '']) {
+    for (const fact of [String(link.message ?? link).replace(ORM_VALUES, ''), link.code ?? '']) {
       if (!text.includes(String(fact))) text += `${text && ': '}${fact}`
     }
     link = link.cause ?? link.sourceError

@@ -1,6 +1,9 @@
+import type { SessionRow } from '../shared/contract.ts'
 import type { Names } from './names.ts'
 
 export type Value = string | number
+
+export type Read = (sql: string) => Promise<ArrayLike<unknown>[]>
 
 /** The SQL that differs between databases. Statements mark their values with `?`. */
 export interface Dialect {
@@ -11,21 +14,11 @@ export interface Dialect {
   qualifier?: string
   schema(names: Names): string[]
   /** What `migrate` must run on the database as it is, if not always the whole of `schema`. */
-  pending?(
-    names: Names,
-    read: (sql: string) => Promise<ArrayLike<unknown>[]>,
-    qualifier?: string,
-  ): Promise<string[]>
-  /**
-   * Whether a check reads its row as one joined column. The embedded SQLite driver spends about as
-   * much on four more columns as on the whole query.
-   */
-  joinsColumns?: boolean
-  /**
-   * Whether an identity is matched as a range. Given `=`, MariaDB starts every page at the
-   * identity's last row, and reads its way back to the cursor.
-   */
-  seeksByRange?: boolean
+  pending?(names: Names, read: Read): Promise<string[]>
+  /** How a check reads its row as one joined column, where that is quicker. */
+  joinedRow?(names: Names): { select: string; split(id: string, joined: string): SessionRow }
+  /** How an identity is matched in its index, if not by `=`, and the values for that. */
+  identityRange?(names: Names): [where: string, values: (identity: string) => string[]]
   /** What follows LIMIT in a page, if not just the value. */
   pageLimit?: string
   /** A DELETE with a limit, which is its last value. `order` is that of the index to be used. */
@@ -38,8 +31,6 @@ export interface Dialect {
 
 /** What an adapter makes of a driver. Each call is one round trip. */
 export interface Driver {
-  /** Matches an error after which the service asks for another try, though the first may have run. */
-  interrupted?: RegExp
   /** Rows as lists of values, in the order selected. */
   read(sql: string, values: Value[]): Promise<ArrayLike<unknown>[]>
   /** How many rows were affected. */

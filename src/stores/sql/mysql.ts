@@ -18,7 +18,15 @@ export const mysql: Dialect = {
   KEY ${n.expiryIndex} (${n.expiresAt})
 ) ENGINE = InnoDB`,
   ],
-  seeksByRange: true,
+  // DDL can wait for a metadata lock, and every check would wait behind it. So a table that can be
+  // read gets none.
+  pending: (n, read) =>
+    read(`SELECT 1 FROM ${n.table} LIMIT 0`).then(
+      () => [],
+      () => mysql.schema(n),
+    ),
+  // Given `=`, MariaDB starts every page at the identity's last row, and reads back to the cursor.
+  identityRange: (n) => [`${n.identity} >= ? AND ${n.identity} <= ?`, (who) => [who, who]],
   removeSome: (n, where, order) =>
     `DELETE FROM ${n.table} WHERE ${where} ORDER BY ${order} LIMIT ?`,
   missingTable: /ER_NO_SUCH_TABLE|errno 1146|table \S+ (?:not found|does not exist)/,

@@ -1,10 +1,26 @@
 import type { Dialect } from './dialect.ts'
 
+/** No number or JSON holds it. An identity may, so that comes last. */
+const SEPARATOR = '\x1f'
+
 export const sqlite: Dialect = {
   name: 'sqlite',
   // In double quotes, SQLite would read the name of a missing column as a string.
   quote: '`',
-  joinsColumns: true,
+  // The embedded driver spends about as much on four more columns as on the whole query.
+  joinedRow: (n) => ({
+    select: `SELECT ${[n.revision, n.expiresAt, n.state, n.identity].join(`||'${SEPARATOR}'||`)} AS r FROM ${n.table} WHERE ${n.id} = ?`,
+    split(id, joined) {
+      const parts = joined.split(SEPARATOR)
+      return {
+        id,
+        identity: parts.slice(3).join(SEPARATOR),
+        revision: Number(parts[0]),
+        expiresAt: Number(parts[1]),
+        state: parts[2] ?? '',
+      }
+    },
+  }),
   schema: (n) => [
     `CREATE TABLE IF NOT EXISTS ${n.table} (
   ${n.seq} INTEGER PRIMARY KEY,

@@ -3,16 +3,15 @@ import { demand, knownKeys, optional } from '../../lib/validate.ts'
 import type { SessionRow, Store, StoreOptions } from '../shared/contract.ts'
 import { describeError, storeFailure } from '../shared/failure.ts'
 import { memoStore } from '../shared/memo.ts'
+import { retry } from '../shared/retry.ts'
 import { type Labelled, TABLE } from '../shared/table.ts'
 import type { Dialect, Driver } from './dialect.ts'
-import { identityStatements } from './identity.ts'
 import { DEFAULT_TABLE, resolveNames } from './names.ts'
 
 const SCHEMA_VERSION = 1
 /** D1 takes 100 parameters at most. */
 const MAX_IDS = 90
-const MAX_TRIES = 6
-const BACKOFF_MS = 10
+const LOCKED = 'Another transaction holds the table. Try again.'
 const AFTER_ALL = Number.MAX_SAFE_INTEGER
 
 /** An adapter's description of itself. */
@@ -22,6 +21,8 @@ export interface Adapter<Client> {
   method: string
   expects: string
   drive(client: Client): Driver
+  /** Adds what one service needs to the store that they all share. */
+  adapt?(store: Store): Store
 }
 
 export function sqlStore<Client extends object>(
@@ -37,7 +38,10 @@ export function sqlStore<Client extends object>(
   optional(options.autoMigrate, 'autoMigrate', 'boolean')
 
   const key = adapter.expects + JSON.stringify(options)
-  return memoStore(client, key, () => build(adapter.dialect, adapter.drive(client), options))
+  return memoStore(client, key, () => {
+    const store = build(adapter.dialect, adapter.drive(client), options)
+    return adapter.adapt?.(store) ?? store
+  })
 }
 
 /** The schema as a file that a person can apply. */
@@ -69,20 +73,6 @@ function toSessionRow(row: ArrayLike<unknown>): SessionRow {
   }
 }
 
-/** No number or JSON holds it. An identity may, so that comes last. */
-const SEPARATOR = '\x1f'
-
-function fromJoined(id: string, joined: string): SessionRow {
-  const parts = joined.split(SEPARATOR)
-  return {
-    id,
-    identity: parts.slice(3).join(SEPARATOR),
-    revision: Number(parts[0]),
-    expiresAt: Number(parts[1]),
-    state: parts[2] ?? '',
-  }
-}
-
 const marks = (values: readonly unknown[]): string => values.map(() => '?').join(', ')
 
 function build(dialect: Dialect, driver: Driver, options: StoreOptions): Labelled {
@@ -90,40 +80,37 @@ function build(dialect: Dialect, driver: Driver, options: StoreOptions): Labelle
   const columns = `${n.id}, ${n.identity}, ${n.revision}, ${n.expiresAt}, ${n.state}`
   const select = `SELECT ${columns} FROM ${n.table} WHERE`
   const selectOne = `${select} ${n.id} = ?`
-  const joined = [n.revision, n.expiresAt, n.state, n.identity].join(`||'${SEPARATOR}'||`)
-  const selectJoined = `SELECT ${joined} AS r FROM ${n.table} WHERE ${n.id} = ?`
+  const joined = dialect.joinedRow?.(n)
   const remove = `DELETE FROM ${n.table} WHERE`
-  const own = identityStatements(dialect, n, columns)
+  // An identity's statements follow its index, so that they neither sort nor skip its rows.
+  const [owned, owner] = dialect.identityRange?.(n) ?? [`${n.identity} = ?`, (who: string) => [who]]
+  // The sum keeps the planner off the index on expiry, which holds everyone's rows.
+  const expiry = `${n.expiresAt} + 0`
+  const selectPage = `SELECT ${columns}, ${n.seq} FROM ${n.table} WHERE ${owned} AND ${n.seq} < ? AND ${expiry} > ? ORDER BY ${n.identity} DESC, ${n.seq} DESC LIMIT ${dialect.pageLimit ?? '?'}`
   const applySchema = `If the table is missing or differs, apply the SQL that "${schemaCommand(dialect, options)}" prints.`
 
-  /** Runs a statement again after a deadlock or a restart, or after creating the table that it missed. */
+  /** Runs a statement again after a deadlock, or after creating the table that it missed. */
   async function run<Result>(
     statement: () => Promise<Result>,
-    { mayCreate = options.autoMigrate ?? true, repeatable = true, advice = '' } = {},
+    mayCreate = options.autoMigrate ?? true,
+    advice = '',
   ): Promise<Result> {
-    for (let tries = 1; ; tries++) {
-      try {
-        return await statement()
-      } catch (error) {
-        const description = describeError(error)
-        const missing = dialect.missingTable.test(description)
-        if (missing && mayCreate) {
-          await define()
-          return run(statement, { mayCreate: false, repeatable })
-        }
-        const again =
-          dialect.contention.test(description) ||
-          (repeatable && driver.interrupted?.test(description))
-        if (tries === MAX_TRIES || !again) {
-          throw storeFailure(error, missing || /column/i.test(description) ? applySchema : advice)
-        }
-        await new Promise((resume) => setTimeout(resume, Math.random() * BACKOFF_MS * 2 ** tries))
+    try {
+      return await retry(statement, dialect.contention)
+    } catch (error) {
+      const description = describeError(error)
+      const missing = dialect.missingTable.test(description)
+      if (missing && mayCreate) {
+        await define()
+        return run(statement, false)
       }
+      if (dialect.contention.test(description)) throw storeFailure(error, LOCKED)
+      throw storeFailure(error, missing || /column/i.test(description) ? applySchema : advice)
     }
   }
 
   function define(statements = dialect.schema(n)): Promise<unknown> {
-    return run(() => driver.define(statements), { mayCreate: false, advice: applySchema })
+    return run(() => driver.define(statements), false, applySchema)
   }
 
   const read = async (sql: string, ...values: string[]): Promise<SessionRow[]> =>
@@ -137,15 +124,15 @@ function build(dialect: Dialect, driver: Driver, options: StoreOptions): Labelle
       const [id] = ids
       if (id === undefined) return []
       if (ids.length > 1) return read(`${select} ${n.id} IN (${marks(ids)})`, ...ids)
-      if (!dialect.joinsColumns) return read(selectOne, id)
-      const rows = await run(() => driver.read(selectJoined, [id]))
-      return rows.map((row) => fromJoined(id, row[0] as string))
+      if (!joined) return read(selectOne, id)
+      const rows = await run(() => driver.read(joined.select, [id]))
+      return rows.map((row) => joined.split(id, row[0] as string))
     },
     list: (identity) => read(`${select} ${n.identity} = ? ORDER BY ${n.seq}`, identity),
     async listLive(identity, now, limit, cursor) {
       // One row too many shows whether another page follows.
-      const values = [...own.values(identity), Number(cursor ?? AFTER_ALL), now, limit + 1]
-      const found = await run(() => driver.read(own.selectPage, values))
+      const values = [...owner(identity), Number(cursor ?? AFTER_ALL), now, limit + 1]
+      const found = await run(() => driver.read(selectPage, values))
       const rows = found.slice(0, limit).map(toSessionRow)
       return found.length > limit ? { rows, cursor: String(found[limit - 1]?.[5]) } : { rows }
     },
@@ -156,9 +143,7 @@ function build(dialect: Dialect, driver: Driver, options: StoreOptions): Labelle
     // The revision always changes, so it is all one whether a driver counts matched or changed rows.
     async replace({ id, revision, expiresAt, state }) {
       const sql = `UPDATE ${n.table} SET ${n.revision} = ?, ${n.expiresAt} = ?, ${n.state} = ? WHERE ${n.id} = ? AND ${n.revision} = ?`
-      const values = [revision, expiresAt, state, id, revision - 1]
-      // Run twice, it would report a lost race, and the caller would make its change again.
-      return (await run(() => driver.write(sql, values), { repeatable: false })) > 0
+      return (await write(sql, revision, expiresAt, state, id, revision - 1)) > 0
     },
     async remove(ids, identity) {
       let count = 0
@@ -176,13 +161,18 @@ function build(dialect: Dialect, driver: Driver, options: StoreOptions): Labelle
     removeExpired: (now, limit) =>
       write(dialect.removeSome(n, `${n.expiresAt} <= ?`, n.expiresAt), now, limit),
     removeExpiredOf: (identity, now, limit) =>
-      write(own.removeExpired, ...own.values(identity), now, limit),
+      write(
+        dialect.removeSome(n, `${owned} AND ${expiry} <= ?`, `${n.identity}, ${n.seq}`),
+        ...owner(identity),
+        now,
+        limit,
+      ),
     async migrate() {
       const ask = (sql: string) => run(() => driver.read(sql, []))
-      const pending = await dialect.pending?.(n, ask, dialect.qualifier)
+      const pending = await dialect.pending?.(n, ask)
       if (pending?.length !== 0) await define(pending)
       // IF NOT EXISTS is content with any table of that name.
-      await run(() => driver.read(`${selectOne} ORDER BY ${n.seq}`, ['']), { mayCreate: false })
+      await run(() => driver.read(`${selectOne} ORDER BY ${n.seq}`, ['']), false)
     },
     schema: () => schemaText(dialect, options),
   }
