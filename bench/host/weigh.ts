@@ -18,6 +18,7 @@ const STORES = {
   sqlite: 'sqliteStore',
   'deno-kv': 'denoKvStore',
   upstash: 'upstashStore',
+  redis: 'redisStore',
 }
 
 /** The entry of each peer's bundle. */

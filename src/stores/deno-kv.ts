@@ -7,8 +7,10 @@
 // So they share a versionstamp, and a check of one of them is a check of all three.
 
 import { inChunks, type Keyspace, type Sweep } from './keyed/keyspace.ts'
+import { MARKS_KEPT, newMark } from './keyed/marks.ts'
 import { type Adapter, type KeyedStoreOptions, keyedStore } from './keyed/store.ts'
 import type { SessionRow, Store } from './shared/contract.ts'
+import { pause } from './shared/retry.ts'
 
 type Key = readonly (Uint8Array | string | number | bigint | boolean | symbol)[]
 
@@ -38,16 +40,15 @@ interface Entry {
   key: Key
   versionstamp: string
   /** Until the first replace there is no `place`, as it is the entry's own versionstamp. */
-  value: SessionRow & { place?: string }
+  value: SessionRow & { place?: string; marks?: string }
 }
 
 /** Whether a row is to be deleted. After a lost race it is asked again. */
 type Due = (entry: Entry) => boolean
 
 const STRONG = { consistency: 'strong' } as const
-/** Deno KV reads 10 keys at once, and commits 80 KiB of keys. */
-const MAX_READS = 10
-const MAX_DELETES = 50
+/** Deno KV reads 10 keys at once, and a self-hosted denokv takes 10 checks in a commit. */
+const MAX_KEYS = 10
 const MAX_RACES = 8
 const MAX_TRIES = 20
 const BACKOFF_MS = 10
@@ -67,7 +68,7 @@ async function commit(change: Atomic): Promise<boolean> {
       return (await change.commit()).ok
     } catch (error) {
       if (tries === MAX_TRIES || !String(error).includes('database is locked')) throw error
-      await new Promise((resume) => setTimeout(resume, Math.random() * BACKOFF_MS * tries))
+      await pause(BACKOFF_MS * tries)
     }
   }
 }
@@ -78,7 +79,7 @@ function open(kv: Kv, prefix: string): Keyspace {
   const expiryKey = ({ expiresAt, id }: SessionRow): Key => [prefix, 'expiry', expiresAt, id]
 
   async function get(ids: string[]): Promise<Entry[]> {
-    const reads = inChunks(ids.map(rowKey), MAX_READS).map((keys) => kv.getMany(keys, STRONG))
+    const reads = inChunks(ids.map(rowKey), MAX_KEYS).map((keys) => kv.getMany(keys, STRONG))
     return (await Promise.all(reads)).flat().filter((entry) => entry.versionstamp) as Entry[]
   }
 
@@ -91,13 +92,16 @@ function open(kv: Kv, prefix: string): Keyspace {
     return entries
   }
 
-  function save(change: Atomic, value: Entry['value'], expireIn: number): Promise<boolean> {
+  async function save(change: Atomic, row: Entry['value'], expireIn: number): Promise<boolean> {
+    const mark = newMark()
+    const value = { ...row, marks: (mark + (row.marks ?? '')).slice(0, MARKS_KEPT * mark.length) }
     const place = value.place ?? kv.commitVersionstamp()
     change
       .set(rowKey(value.id), value, { expireIn })
       .set([...orderOf(value.identity), place], value, { expireIn })
-      .set(expiryKey(value), { ...value, state: '' }, { expireIn })
-    return commit(change)
+      .set(expiryKey(value), { ...value, state: '', marks: '' }, { expireIn })
+    if (await commit(change)) return true
+    return (await get([value.id])).some((entry) => entry.value.marks?.includes(mark))
   }
 
   /** The last try has no check, so that a holder who keeps writing cannot outlast a revocation. */
@@ -117,9 +121,8 @@ function open(kv: Kv, prefix: string): Keyspace {
 
   async function sweep(entries: Entry[], due: Due, limit = Infinity): Promise<Sweep> {
     const chosen = entries.filter(due).slice(0, limit)
-    let removed = 0
-    for (const some of inChunks(chosen, MAX_DELETES)) removed += await erase(some, due)
-    return { seen: chosen.length, removed }
+    const counts = await Promise.all(inChunks(chosen, MAX_KEYS).map((some) => erase(some, due)))
+    return { seen: chosen.length, removed: counts.reduce((sum, count) => sum + count, 0) }
   }
 
   return {

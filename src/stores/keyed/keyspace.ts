@@ -1,5 +1,8 @@
 import type { SessionRow } from '../shared/contract.ts'
 
+/** For how long keys outlast their row. */
+export const LINGER_MS = 3_600_000
+
 /** What one step of a deletion did. */
 export interface Sweep {
   /** How many entries of an index it dealt with. Fewer than its limit means that none is left. */

@@ -1,4 +1,4 @@
-// The Lua behind upstashStore. ARGV[1] is the prefix, and every reply is a list. After the prefix:
+// The Lua behind redisStore and upstashStore. Every reply is a list. After the prefix, the keys are:
 //
 //   :row=ID            a hash: identity, revision, expiresAt, state, and the marks of recent writes
 //   :order=IDENTITY    a sorted set of its ids, by order of insertion
@@ -7,13 +7,18 @@
 //
 // Times and revisions stay text, as Lua would print a large number rounded.
 
+import { MARKS_KEPT } from './marks.ts'
+
 /** No number or JSON holds it, which also keeps the client from parsing a row as JSON. */
 export const SEPARATOR = '\x1f'
 
-/** The names of the keys. A prefix holds no `=`, so no identity can spell another store's key. */
+/**
+ * The names of the keys. The prefix is taken from the first, so that a client's own `keyPrefix`
+ * counts. A prefix holds no `=`, so no identity can spell another store's key.
+ */
 const KEYS = `
-local expiry = ARGV[1] .. ':expiry'
-local function key(kind, name) return ARGV[1] .. ':' .. kind .. '=' .. name end`
+local expiry = KEYS[1]
+local function key(kind, name) return string.sub(expiry, 1, -7) .. kind .. '=' .. name end`
 
 /**
  * A row counts only while the indexes that revoke it still list it. So a key that is evicted or
@@ -46,20 +51,17 @@ local function sweep(ids, identity)
   return {#ids, removed}
 end`
 
-/**
- * Takes the id, revision, expiresAt, state, time to live and a mark. The client sends a request
- * again when its reply is lost, so a write that finds its own mark reports that it was done.
- */
+/** Takes the id, revision, expiresAt, state, time to live and a mark. */
 const SAVE = `
-local id, ttl, mark = ARGV[2], ARGV[6], ARGV[7]
+local id, ttl, mark = ARGV[1], ARGV[5], ARGV[6]
 local marks = redis.call('HGET', key('row', id), 'marks') or ''
 if string.find(marks, mark, 1, true) then return {1} end
 local function save(identity)
-  redis.call('HSET', key('row', id), 'identity', identity, 'revision', ARGV[3],
-    'expiresAt', ARGV[4], 'state', ARGV[5], 'marks', string.sub(mark .. marks, 1, 8 * #mark))
+  redis.call('HSET', key('row', id), 'identity', identity, 'revision', ARGV[2],
+    'expiresAt', ARGV[3], 'state', ARGV[4], 'marks', string.sub(mark .. marks, 1, ${MARKS_KEPT} * #mark))
   redis.call('PEXPIRE', key('row', id), ttl)
-  redis.call('ZADD', key('expiry', identity), ARGV[4], id)
-  redis.call('ZADD', expiry, ARGV[4], id)
+  redis.call('ZADD', key('expiry', identity), ARGV[3], id)
+  redis.call('ZADD', expiry, ARGV[3], id)
   for _, index in ipairs({key('order', identity), key('expiry', identity), expiry}) do
     if redis.call('PTTL', index) < tonumber(ttl) then redis.call('PEXPIRE', index, ttl) end
   end
@@ -69,27 +71,28 @@ end`
 /** Takes ids, and gives rows. */
 export const FIND = `${LOAD}
 local reply = {}
-for n = 2, #ARGV do append(reply, ARGV[n]) end
+for _, id in ipairs(ARGV) do append(reply, id) end
 return reply`
 
 /** Takes an identity, the place to stay below and a limit. Gives the next place or 0, then rows. */
 export const PAGE = `${LOAD}
-local limit = tonumber(ARGV[4])
-local found = redis.call('ZREVRANGEBYSCORE', key('order', ARGV[2]), '(' .. ARGV[3], '-inf',
+local limit = tonumber(ARGV[3])
+local found = redis.call('ZREVRANGEBYSCORE', key('order', ARGV[1]), '(' .. ARGV[2], '-inf',
   'WITHSCORES', 'LIMIT', 0, limit + 1)
 local reply = {#found > 2 * limit and tonumber(found[2 * limit]) or 0}
 for n = 1, math.min(#found, 2 * limit), 2 do append(reply, found[n]) end
 return reply`
 
 /**
- * Takes what SAVE does, then the identity. An index outlives the rows that expire by themselves, so
- * each insert takes a few of those out of it.
+ * Takes what SAVE does, then the identity and a time. An index outlives the rows that expire by
+ * themselves, so each insert takes a few of those out of it. It looks at no row that ends after that
+ * time, as Upstash would read it from disk under the whole database's lock.
  */
 export const INSERT = `${KEYS}${DROP}${SAVE}
 if marks ~= '' then return {0} end
-local identity = ARGV[8]
+local identity = ARGV[7]
 local function tidy(index, owner)
-  for _, old in ipairs(redis.call('ZRANGE', index, 0, 3)) do
+  for _, old in ipairs(redis.call('ZRANGEBYSCORE', index, '-inf', ARGV[8], 'LIMIT', 0, 4)) do
     if redis.call('EXISTS', key('row', old)) == 1 then return end
     drop(old, owner)
   end
@@ -103,13 +106,13 @@ return save(identity)`
 /** Takes what SAVE does, then the revision to be replaced. */
 export const REPLACE = `${LOAD}${SAVE}
 local row = fetch(id)
-if not row or row[1] ~= ARGV[8] then return {0} end
+if not row or row[1] ~= ARGV[7] then return {0} end
 return save(row[4])`
 
 /** Takes how many ids follow, the ids, and perhaps the identity that must own them. */
 export const REMOVE = `${KEYS}${DROP}
-local removed, owner = 0, ARGV[ARGV[2] + 3]
-for n = 3, ARGV[2] + 2 do
+local removed, owner = 0, ARGV[ARGV[1] + 2]
+for n = 2, ARGV[1] + 1 do
   if not owner or owner == redis.call('HGET', key('row', ARGV[n]), 'identity') then
     removed = removed + drop(ARGV[n])
   end
@@ -119,12 +122,12 @@ return {removed}`
 /** Takes an identity, the id to leave and a limit. */
 export const REMOVE_OWNED = `${KEYS}${DROP}
 local ids = {}
-for _, id in ipairs(redis.call('ZRANGE', key('order', ARGV[2]), 0, ARGV[4])) do
-  if id ~= ARGV[3] and #ids < tonumber(ARGV[4]) then ids[#ids + 1] = id end
+for _, id in ipairs(redis.call('ZRANGE', key('order', ARGV[1]), 0, ARGV[3])) do
+  if id ~= ARGV[2] and #ids < tonumber(ARGV[3]) then ids[#ids + 1] = id end
 end
-return sweep(ids, ARGV[2])`
+return sweep(ids, ARGV[1])`
 
 /** Takes the time, a limit, and perhaps an identity. */
 export const REMOVE_EXPIRED = `${KEYS}${DROP}
-local index = ARGV[4] and key('expiry', ARGV[4]) or expiry
-return sweep(redis.call('ZRANGEBYSCORE', index, '-inf', ARGV[2], 'LIMIT', 0, ARGV[3]), ARGV[4])`
+local index = ARGV[3] and key('expiry', ARGV[3]) or expiry
+return sweep(redis.call('ZRANGEBYSCORE', index, '-inf', ARGV[1], 'LIMIT', 0, ARGV[2]), ARGV[3])`

@@ -3,15 +3,14 @@ import type { SessionRow, Store } from '../shared/contract.ts'
 import { storeFailure } from '../shared/failure.ts'
 import { memoStore } from '../shared/memo.ts'
 import { TABLE } from '../shared/table.ts'
-import { inChunks, type Keyspace, type Sweep } from './keyspace.ts'
+import { inChunks, type Keyspace, LINGER_MS, type Sweep } from './keyspace.ts'
 
 const DEFAULT_PREFIX = 'mhf_sessions'
 /** Rows for one request. At their largest, that is less than either service's limit on a reply. */
 const BATCH_SIZE = 250
-const HOUR_MS = 3_600_000
-const CENTURY_MS = 100 * 365 * 24 * HOUR_MS
+const CENTURY_MS = 100 * 365 * 86_400_000
 
-/** Options of `denoKvStore` and `upstashStore`. */
+/** Options of `denoKvStore`, `redisStore` and `upstashStore`. */
 export interface KeyedStoreOptions {
   /** What every key starts with. @defaultValue `'mhf_sessions'` */
   prefix?: string
@@ -25,6 +24,14 @@ export interface Adapter<Client> {
   open(client: Client, prefix: string): Keyspace
 }
 
+export function prefixOf(options: KeyedStoreOptions): string {
+  knownKeys(options, 'the store options', ['prefix'], { table: 'prefix' })
+  const { prefix = DEFAULT_PREFIX } = options
+  const valid = typeof prefix === 'string' && /^[\w.:-]{1,64}$/.test(prefix)
+  demand(valid, 'prefix', 'up to 64 letters, digits, or any of _ . : -')
+  return prefix
+}
+
 export function keyedStore<Client extends object>(
   adapter: Adapter<Client>,
   client: Client,
@@ -32,10 +39,7 @@ export function keyedStore<Client extends object>(
 ): Store {
   const method = (client as Record<string, unknown> | undefined)?.[adapter.method]
   demand(typeof method === 'function', "The store's first argument", adapter.expects)
-  knownKeys(options, 'the store options', ['prefix'], { table: 'prefix' })
-  const { prefix = DEFAULT_PREFIX } = options
-  const valid = typeof prefix === 'string' && /^[\w.:-]{1,64}$/.test(prefix)
-  demand(valid, 'prefix', 'up to 64 letters, digits, or any of _ . : -')
+  const prefix = prefixOf(options)
   return memoStore(client, prefix, () => ({
     ...build(adapter.open(client, prefix)),
     [TABLE]: prefix,
@@ -47,7 +51,7 @@ export function keyedStore<Client extends object>(
  * So keys outlast their row by an hour, and last that long even if it seems to have expired.
  */
 function keepFor({ expiresAt }: SessionRow): number {
-  return Math.ceil(Math.min(Math.max(expiresAt - Date.now(), 0), CENTURY_MS)) + HOUR_MS
+  return Math.ceil(Math.min(Math.max(expiresAt - Date.now(), 0), CENTURY_MS)) + LINGER_MS
 }
 
 /** Repeats a step until `limit` rows have gone, or none is left. */
