@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
 import { HakkefuinError } from '../lib/errors.ts'
-import type { StoreOptions } from '../stores/shared/contract.ts'
+import type { AnyStoreOptions } from '../stores/connect/names.ts'
 import { redact } from '../stores/shared/failure.ts'
 
 export const HELP = `Usage: hakkefuin <command> [options]
@@ -17,11 +17,12 @@ Commands:
 Options:
   --dsn <dsn>               The database. Default: $HAKKEFUIN_DSN, $DATABASE_URL or
                             $TURSO_DATABASE_URL, else the SQLite file mhf_sqlite.db in --dir
-  --env-file <path>         A file of variables. Default: .env and .dev.vars, if they exist
-  --via <kind>              sqlite, pg, mariadb or mysql. Default: what the DSN says
+  --env-file <path>         A file of variables. Default: .env, .dev.vars and .env.local
+  --via <kind>              sqlite, pg, mariadb, mysql or redis. Default: what the DSN says
   --dir <path>              Where the SQLite file is. Default: migrations
   --table <name>            The table's name. Default: mhf_sessions
   --column <key>=<name>     Another name for a column; repeat for each
+  --prefix <text>           What the keys start with in Redis. Default: mhf_sessions
   --except <id>             With revoke <identity>: keep this session
   --json                    With sessions, purge or revoke: print JSON
   -h, --help                Print this
@@ -37,6 +38,7 @@ const OPTIONS = {
   dir: { type: 'string' },
   table: { type: 'string' },
   column: { type: 'string', multiple: true },
+  prefix: { type: 'string' },
   except: { type: 'string' },
   everyone: { type: 'boolean' },
   json: { type: 'boolean' },
@@ -51,6 +53,7 @@ export interface Flags {
   dir?: string
   table?: string
   column?: string[]
+  prefix?: string
   except?: string
   everyone?: boolean
   json?: boolean
@@ -80,10 +83,10 @@ export function parseArguments(args: string[]): { flags: Flags; words: string[] 
   return { flags: values, words: positionals }
 }
 
-export function storeOptionsOf({ table, column = [] }: Flags): StoreOptions {
+export function storeOptionsOf({ table, column = [], prefix }: Flags): AnyStoreOptions {
   const pairs = column.map((pair) => {
     const [, key, name] = /^(\w+)=(.*)$/.exec(pair) ?? []
     return key ? [key, name] : misuse('--column takes key=name, such as identity=user_id.')
   })
-  return { table, columns: Object.fromEntries(pairs) }
+  return { table, columns: Object.fromEntries(pairs), prefix }
 }

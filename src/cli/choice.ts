@@ -4,13 +4,15 @@ import { authority, type Env, login } from '../stores/connect/login.ts'
 import {
   DEFAULT_DIR,
   DEFAULT_FILE,
+  kindOf,
   MEMORY,
   resolveTarget,
   type ServerTarget,
   type Target,
 } from '../stores/connect/target.ts'
 import { type Flags, misuse } from './arguments.ts'
-import { readEnvFiles, type Variable, type Variables } from './env-file.ts'
+import type { Variable, Variables } from './env-file.ts'
+import { type Sources, sourcesFor } from './sources.ts'
 import { say, type Terminal } from './terminal.ts'
 
 /** The database that a command works on, and where that was said. */
@@ -51,8 +53,8 @@ export function nameOf(target: Target, env: Env): string {
   if (target.driver === 'file') {
     return target.path === MEMORY ? 'SQLite in memory' : `the SQLite file ${resolve(target.path)}`
   }
-  const schema = target.dialect.qualifier ? `, schema ${target.options.get('schema')}` : ''
-  if (target.driver !== 'pg' && target.driver !== 'mysql2') {
+  const schema = target.dialect?.qualifier ? `, schema ${target.options.get('schema')}` : ''
+  if (!['pg', 'mysql2', 'redis'].includes(target.driver)) {
     return `${target.scheme}://${authority(target)}/${target.database}${schema}`
   }
   const { host, port, database, socket } = login(target, env)
@@ -81,28 +83,56 @@ function peek<Fact>(variable: Variable, factOf: (target: Target) => Fact): Fact 
 /** A script that works on the default file must not be led elsewhere by a source it never named. */
 function keepsToDefault({ via, 'env-file': namedFile }: Flags, other: Variable): boolean {
   if (namedFile !== undefined || (via ?? 'sqlite') !== 'sqlite') return false
-  const ruledOut = via !== undefined && peek(other, ({ dialect }) => dialect.name !== via)
+  const ruledOut = via !== undefined && peek(other, (target) => kindOf(target) !== via)
   return ruledOut || existsSync(join(DEFAULT_DIR, DEFAULT_FILE))
 }
 
+const describe = (variable: Variable, env: Env): string =>
+  peek(variable, (target) => nameOf(target, env)) ?? 'a database'
+
+/** The application would take a local file's DSN, and a script expects the other. Only a person knows. */
+function stopIfOverridden(chosen: Choice, rival: Variable | undefined, env: Env): void {
+  const name = nameOf(chosen.target, env)
+  if (!rival || describe(rival, env) === name) return
+  misuse(
+    `${rival.origin} names ${describe(rival, env)}, but ${chosen.origin} is ${name}. Choose with --env-file <file>, --dsn or --dir.`,
+  )
+}
+
 /** Takes the DSN from the first place that has one, and lists others that the user may have meant. */
-function decide(flags: Flags, env: Env, files: () => Variables[]): Decision {
+function decide(flags: Flags, env: Env, sources: Sources, mustExist: boolean): Decision {
   const { dsn, via, dir } = flags
+  const named = sources.named ? dsnsIn(sources.named) : []
   if (dsn !== undefined || dir !== undefined) {
     const origin = dsn === undefined ? '--dir' : '--dsn'
-    return { target: resolveTarget({ via, dir, dsn }), origin, passedOver: [] }
+    return { target: resolveTarget({ via, dir, dsn }), origin, passedOver: named }
   }
 
   const exported = variablesOf(env)
-  const found = dsnsIn(exported)
-  if (found.length === 0 || flags['env-file'] !== undefined) found.push(...files().flatMap(dsnsIn))
+  const inEnv = dsnsIn(exported)
+  const searches = inEnv.length === 0 && !sources.named
+  const [usual = [], local = [], otherModes = []] = searches
+    ? [sources.usual(), sources.local(), sources.otherModes()]
+    : []
+  const found = [...inEnv, ...named, ...[...usual, ...local].flatMap(dsnsIn)]
+  const unused = otherModes.flatMap(dsnsIn)
+  const byDefault = (): Decision => ({
+    target: resolveTarget({ via }),
+    origin: 'the default',
+    passedOver: [...found, ...unused],
+  })
 
-  const [first, ...passedOver] = found
+  const [first, ...others] = found
   const overridesDefault = exported.has(OWN_NAME) || exported.has('DATABASE_URL')
-  if (first && (overridesDefault || !keepsToDefault(flags, first))) {
-    return { target: targetOf(first, via), origin: first.origin, passedOver }
-  }
-  return { target: resolveTarget({ via }), origin: 'the default', passedOver: found }
+  if (!first || (!overridesDefault && keepsToDefault(flags, first))) return byDefault()
+
+  const chosen = { target: targetOf(first, via), origin: first.origin }
+  const isOwn = usual.some((file) => file.get(OWN_NAME) === first)
+  const [rival] = local.flatMap((file) => (isOwn && !file.has(OWN_NAME) ? [] : dsnsIn(file)))
+  // With a local file alone, a script's migrate or schema may mean the default file, yet to be made.
+  const mayMeanDefault = first === rival && !mustExist && (via ?? 'sqlite') === 'sqlite'
+  stopIfOverridden(mayMeanDefault ? byDefault() : chosen, rival, env)
+  return { ...chosen, passedOver: [...others, ...unused] }
 }
 
 const serverOf = (target: Target): string | undefined =>
@@ -115,36 +145,39 @@ function holdsTokenFor(server: ServerTarget, file: Variables): boolean {
 }
 
 /** A token from a file only fills a gap. */
-function addToken(target: Target, env: Env, files: () => Variables[]): void {
+function addToken(target: Target, env: Env, sources: Sources): void {
   if (target.driver !== 'libsql') return
-  const inFile = (): string | undefined => {
-    const variable = files()
-      .find((file) => holdsTokenFor(target, file))
-      ?.get(TOKEN_NAME)
+  const among = (files: Variables[]): string | undefined => {
+    const variable = files.find((file) => holdsTokenFor(target, file))?.get(TOKEN_NAME)
     return variable && trusted(variable)
   }
+  const inFile = (): string | undefined =>
+    sources.named ? among([sources.named]) : (among(sources.usual()) ?? among(sources.local()))
   const token = env[TOKEN_NAME]?.trim() || target.options.get('authtoken') || inFile()
   if (token) target.options.set('authtoken', token)
 }
 
 /** Chooses the database, and warns of any other that was passed over. */
-export function chooseDatabase(flags: Flags, terminal: Terminal): Choice {
+export function chooseDatabase(flags: Flags, terminal: Terminal, mustExist = false): Choice {
   const { env } = terminal
-  // The usual files are read only when they are needed, so a broken one stops nothing else.
-  let read = flags['env-file'] === undefined ? undefined : readEnvFiles(flags['env-file'])
-  const files = (): Variables[] => (read ??= readEnvFiles(undefined))
+  const path = flags['env-file']
+  const sources = sourcesFor(path, terminal)
+  const { passedOver, ...choice } = decide(flags, env, sources, mustExist)
+  addToken(choice.target, env, sources)
 
-  const { passedOver, ...choice } = decide(flags, env, files)
-  addToken(choice.target, env, files)
   const name = nameOf(choice.target, env)
-  const how = flags['env-file'] === undefined ? '--env-file, --dsn' : '--dsn'
+  const chosen = `${name} (${choice.origin})`
+  const how = path === undefined ? '--env-file, --dsn' : '--dsn'
   for (const other of passedOver) {
-    const otherName = peek(other, (target) => nameOf(target, env)) ?? 'a database'
-    if (otherName === name) continue
+    if (describe(other, env) === name) continue
     say(
       terminal,
-      `warning: ${other.origin} names ${otherName}, but ${name} (${choice.origin}) comes first. To use the other, name it with ${how} or ${OWN_NAME}.`,
+      `warning: ${other.origin} names ${describe(other, env)}, but ${chosen} comes first. To use the other, name it with ${how} or ${OWN_NAME}.`,
     )
+  }
+  const onlyForToken = choice.target.driver === 'libsql' && sources.named?.has(TOKEN_NAME)
+  if (sources.named && dsnsIn(sources.named).length === 0 && !onlyForToken) {
+    say(terminal, `warning: ${path} sets none of ${DSN_NAMES.join(', ')}.`)
   }
   return choice
 }

@@ -18,7 +18,10 @@ export interface Command {
 }
 
 const SECRET_BYTES = 32
-const WHERE = ['dsn', 'env-file', 'via', 'dir', 'table', 'column'] as const
+const WHERE = ['dsn', 'env-file', 'via', 'dir', 'table', 'column', 'prefix'] as const
+const NO_SCHEMA = 'Redis has no table, so there is no SQL for it.'
+const BACKUP_NOTE =
+  'note: the table has row-level security. Unless its owner runs pg_dump, give that --exclude-table-data for this table.'
 
 const utc = (time: number): string => `${new Date(time).toISOString().slice(0, 19)}Z`
 
@@ -55,7 +58,7 @@ function revoke([identity, id]: string[], flags: Flags, terminal: Terminal): Pro
     if (await sessions.revoke(identity, id)) return 1
     throw new Error('That identity has no session with this id, so nothing was revoked.')
   }
-  return withDatabase(flags, terminal, async (database) => {
+  return withDatabase(flags, terminal, 'delete', async (database) => {
     const revoked = await end(database)
     return json ? asJson({ revoked }) : `Revoked ${counted(revoked, 'session')}.\n`
   })
@@ -72,8 +75,10 @@ export const COMMANDS: Record<string, Command> = {
     flags: WHERE,
     maxWords: 0,
     run(_, flags, terminal) {
+      if (flags.via === 'redis' || flags.prefix !== undefined) misuse(NO_SCHEMA)
       if (flags.via) return schemaText(dialectOf(flags.via), storeOptionsOf(flags))
       const { target, origin } = chooseDatabase(flags, terminal)
+      if (!target.dialect) misuse(NO_SCHEMA)
       say(terminal, `the SQL is for ${nameOf(target, terminal.env)} (${origin})`)
       return schemaText(target.dialect, storeOptionsOf(flags))
     },
@@ -82,20 +87,20 @@ export const COMMANDS: Record<string, Command> = {
   migrate: {
     flags: WHERE,
     maxWords: 0,
-    run(_, flags, terminal) {
-      async function migrate({ store }: Database): Promise<string> {
+    run: (_, flags, terminal) =>
+      withDatabase(flags, terminal, 'create', async ({ store, target }) => {
         await store.migrate()
+        if (!target.dialect) return 'Redis answers, and needs no table.\n'
+        if (target.dialect.name === 'pg') say(terminal, BACKUP_NOTE)
         return 'The table and its indexes are in place.\n'
-      }
-      return withDatabase(flags, terminal, migrate, { create: true })
-    },
+      }),
   },
 
   purge: {
     flags: [...WHERE, 'json'],
     maxWords: 0,
     run: (_, flags, terminal) =>
-      withDatabase(flags, terminal, async ({ repository }) => {
+      withDatabase(flags, terminal, 'delete', async ({ repository }) => {
         const purged = await withProgress(terminal, (report) =>
           repository.removeExpired(Date.now(), report),
         )
@@ -108,7 +113,7 @@ export const COMMANDS: Record<string, Command> = {
     maxWords: 1,
     run([identity], flags, terminal) {
       if (identity === undefined) misuse('sessions takes an identity.')
-      return withDatabase(flags, terminal, async ({ sessions }) =>
+      return withDatabase(flags, terminal, 'read', async ({ sessions }) =>
         (flags.json ? asJson : listing)(await sessions.list(identity)),
       )
     },

@@ -15,8 +15,6 @@ export interface Variable {
 
 export type Variables = Map<string, Variable>
 
-const USUAL_FILES = ['.env', '.dev.vars']
-
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
   EACCES: 'permission is denied',
@@ -92,11 +90,10 @@ export function readEnvFile(path: string): Variables {
   return variables
 }
 
-/** The file that `--env-file` names, or else the usual ones that are in the current folder. */
-export function readEnvFiles(named: string | undefined): Variables[] {
-  if (named !== undefined) return [readEnvFile(named)]
+/** Those of these files that are in the current folder. */
+export function readPresent(paths: string[]): Variables[] {
   // A Python virtual environment is often a folder called .env.
   const present = (path: string): boolean =>
     existsSync(path) && !existsSync(join(path, 'pyvenv.cfg'))
-  return USUAL_FILES.filter(present).map(readEnvFile)
+  return paths.filter(present).map(readEnvFile)
 }

@@ -14,6 +14,7 @@ process.exitCode = await run(process.argv.slice(2), {
   out: (text) => process.stdout.write(text),
   err: (text) => process.stderr.write(text),
   interactive: process.stderr.isTTY,
+  loadsEnvFiles: 'bun' in process.versions,
 })
 
 // A connection to a database that has stopped answering would keep the process alive.

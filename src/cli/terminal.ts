@@ -5,6 +5,8 @@ export interface Terminal {
   err(text: string): void
   /** Whether `err` goes to a person, and not to a log. */
   interactive: boolean
+  /** Whether the runtime has put the variables of `.env` and the like into `env`, as Bun does. */
+  loadsEnvFiles?: boolean
 }
 
 /** What a terminal would obey, or would let reorder or hide the text around it. */

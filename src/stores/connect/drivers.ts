@@ -1,16 +1,21 @@
 import process from 'node:process'
+import { type Evaluate, hasAnyKeys, scriptedKeyspace } from '../keyed/scripted.ts'
+import { type Adapter as KeyedAdapter, keyedStore, prefixOf } from '../keyed/store.ts'
 import { libsqlStore } from '../libsql.ts'
 import { mysql2Store } from '../mysql2.ts'
 import { planetscaleStore } from '../planetscale.ts'
 import type { Store, StoreOptions } from '../shared/contract.ts'
 import { describeError, storeFailure } from '../shared/failure.ts'
+import type { Read } from '../sql/dialect.ts'
 import { neonAdapter, type PgPool, pgAdapter } from '../sql/postgres-adapters.ts'
-import { sqlStore } from '../sql/store.ts'
+import { type Adapter, sqlStore } from '../sql/store.ts'
 import { numberOption } from './dsn.ts'
 import { openFile } from './file.ts'
 import { loadLibsqlWeb, loadMysql2, loadNeon, loadPg, loadPlanetScale } from './load.ts'
 import { authority, login } from './login.ts'
-import type { ServerTarget, Target } from './target.ts'
+import type { AnyStoreOptions } from './names.ts'
+import { openRedis } from './redis.ts'
+import type { RedisTarget, ServerTarget, Target } from './target.ts'
 
 /** A store that owns its connections. */
 export interface OpenedStore extends Store {
@@ -18,18 +23,32 @@ export interface OpenedStore extends Store {
   close(): Promise<void>
 }
 
-type Opened = [store: Store, close?: () => unknown]
+/** A store, with what the command needs to find out whether it can see the sessions. */
+export interface Connection {
+  store: OpenedStore
+  /** On PostgreSQL, runs a query. */
+  read?: Read
+  /** On Redis, tells whether the prefix has any keys. */
+  hasKeys?(): Promise<boolean>
+}
+
+type Opened = [store: Store, close?: () => unknown, probes?: Omit<Connection, 'store'>]
 type Opener = (target: ServerTarget, options: StoreOptions) => Promise<Opened>
 
 const CONNECT_TIMEOUT_S = 10
 const POOL_SIZE = 10
+const REDIS_PORT = 6379
 
 const poolSize = (target: ServerTarget): number =>
   numberOption(target, 'connection_limit') || POOL_SIZE
-const connectTimeout = (target: ServerTarget): number =>
+const connectTimeout = (target: ServerTarget | RedisTarget): number =>
   1000 * Math.min(numberOption(target, 'connect_timeout') ?? CONNECT_TIMEOUT_S, 2_000_000)
 
-function tlsOptions({ tls }: ServerTarget) {
+/** For drivers that leave the check of a certificate's name to Node. */
+const skipName = ({ tls }: ServerTarget | RedisTarget) =>
+  tls?.level === 'issuer' && { checkServerIdentity: () => undefined }
+
+function tlsOptions({ tls }: ServerTarget | RedisTarget) {
   if (!tls) return undefined
   return tls.level !== 'off' && { ...tls.files, rejectUnauthorized: tls.level !== 'unverified' }
 }
@@ -55,16 +74,26 @@ function advise(error: unknown): never {
   throw advice ? storeFailure(error, advice) : error
 }
 
+function postgresOn<Client extends object>(
+  adapter: Adapter<Client>,
+  client: Client,
+  { dialect }: ServerTarget,
+  options: StoreOptions,
+  close?: () => unknown,
+): Opened {
+  const read: Read = (sql) => adapter.drive(client).read(sql, [])
+  return [sqlStore({ ...adapter, dialect }, client, options), close, { read }]
+}
+
 const OPENERS: Record<ServerTarget['driver'], Opener> = {
   async pg(target, options) {
-    const pg = await loadPg()
+    const Pool = await loadPg()
     const ssl = tlsOptions(target)
-    const skipName = target.tls?.level === 'issuer' && { checkServerIdentity: () => undefined }
     // PgBouncer refuses the server's limit as a start-up parameter, so there the driver keeps it.
     const pooled = /^(?:true|1)$/i.test(target.options.get('pgbouncer') ?? '')
     const settings = {
       ...login(target, process.env),
-      ssl: ssl && { ...ssl, ...skipName },
+      ssl: ssl && { ...ssl, ...skipName(target) },
       sslnegotiation: target.options.get('sslnegotiation') as 'direct' | 'postgres' | undefined,
       enableChannelBinding: target.options.get('channelbinding') === 'require',
       options: target.options.get('options'),
@@ -75,17 +104,16 @@ const OPENERS: Record<ServerTarget['driver'], Opener> = {
       keepAlive: true,
     }
     // The pool replaces an idle connection that drops. With no listener, that would end the process.
-    const pool = new pg.Pool(settings).on('error', () => {})
+    const pool = new Pool(settings).on('error', () => {})
     const advising: PgPool = { query: (query) => pool.query(query).catch(advise) }
-    const adapter = { ...pgAdapter, dialect: target.dialect }
-    return [sqlStore(adapter, advising, options), () => pool.end()]
+    return postgresOn(pgAdapter, advising, target, options, () => pool.end())
   },
 
   async mysql2(target, options) {
-    const mysql = await loadMysql2()
+    const createPool = await loadMysql2()
     const ssl = tlsOptions(target)
     const { socket, ...account } = login(target, process.env)
-    const pool = mysql.createPool({
+    const pool = createPool({
       ...account,
       socketPath: socket,
       // Unless told to, mysql2 accepts a certificate for any name.
@@ -98,24 +126,24 @@ const OPENERS: Record<ServerTarget['driver'], Opener> = {
   },
 
   async neon(target, options) {
-    const { neon } = await loadNeon()
+    const neon = await loadNeon()
     const [user, password, database] = [target.user, target.password, target.database].map(
       encodeURIComponent,
     )
     const startup = target.options.get('options')
     const query = startup ? `?options=${encodeURIComponent(startup)}` : ''
     const url = `postgresql://${user}:${password}@${authority(target)}/${database}${query}`
-    return [sqlStore({ ...neonAdapter, dialect: target.dialect }, neon(url), options)]
+    return postgresOn(neonAdapter, neon(url), target, options)
   },
 
   async planetscale({ host, user, password }, options) {
-    const { Client } = await loadPlanetScale()
+    const Client = await loadPlanetScale()
     // Not as a URL: the driver would send HTTPS to MySQL's port, and not decode the password.
     return [planetscaleStore(new Client({ host, username: user, password }), options)]
   },
 
   async libsql(target, options) {
-    const { createClient } = await loadLibsqlWeb()
+    const createClient = await loadLibsqlWeb()
     const plain = target.scheme === 'http' || target.tls?.level === 'off'
     const client = createClient({
       url: `${plain ? 'http' : 'https'}://${authority(target)}/${encodeURI(target.database)}`,
@@ -126,20 +154,45 @@ const OPENERS: Record<ServerTarget['driver'], Opener> = {
   },
 }
 
-async function open(target: Target, options: StoreOptions): Promise<Opened> {
+const redisAdapter: KeyedAdapter<{ evaluate: Evaluate }> = {
+  method: 'evaluate',
+  expects: 'a connection to Redis',
+  open: ({ evaluate }, prefix) => scriptedKeyspace(evaluate, prefix),
+}
+
+async function redisOn(target: RedisTarget, { prefix }: AnyStoreOptions): Promise<Opened> {
+  const { host, port = REDIS_PORT, user, password } = login(target, process.env)
+  const ssl = tlsOptions(target)
+  const { evaluate, close } = await openRedis({
+    host,
+    port,
+    username: user,
+    password,
+    database: Number(target.database),
+    tls: ssl ? { ...ssl, ...skipName(target) } : undefined,
+    connectTimeout: connectTimeout(target),
+  })
+  const client = { evaluate: (...call: Parameters<Evaluate>) => evaluate(...call).catch(advise) }
+  const hasKeys = (): Promise<boolean> => hasAnyKeys(client.evaluate, prefixOf({ prefix }))
+  return [keyedStore(redisAdapter, client, { prefix }), close, { hasKeys }]
+}
+
+async function open(target: Target, { prefix, ...options }: AnyStoreOptions): Promise<Opened> {
+  if (target.driver === 'redis') return redisOn(target, { prefix })
   if (target.driver !== 'file') return OPENERS[target.driver](target, options)
   const file = await openFile(target.path)
   return [file.store(options), file.close]
 }
 
 /** Loads the driver. A server is not contacted until the store is first used. */
-export async function connect(target: Target, options: StoreOptions): Promise<OpenedStore> {
-  const [store, release] = await open(target, options)
+export async function connect(target: Target, options: AnyStoreOptions): Promise<Connection> {
+  const [store, release, probes] = await open(target, options)
   let closing: unknown
   async function close(): Promise<void> {
     closing ??= release?.()
     await closing
   }
   // A copy, as the store may be shared, that keeps the methods which it inherits.
-  return Object.assign(Object.create(Object.getPrototypeOf(store)), store, { close })
+  const copy = Object.assign(Object.create(Object.getPrototypeOf(store)), store, { close })
+  return { store: copy, ...probes }
 }

@@ -1,18 +1,17 @@
 import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import process from 'node:process'
-import { setTimeout as pause } from 'node:timers/promises'
 import { libsqlStore } from '../libsql.ts'
 import type { Store, StoreOptions } from '../shared/contract.ts'
-import { describeError, storeFailure } from '../shared/failure.ts'
-import { sqlite } from '../sql/sqlite.ts'
+import { storeFailure } from '../shared/failure.ts'
+import { waitForLock } from '../sql/sqlite-busy.ts'
 import { sqliteStore } from '../sqlite.ts'
 import { loadLibsql } from './load.ts'
 import { MEMORY } from './target.ts'
 
-/** The driver waits on the main thread, so this is well below the default `storeTimeout`. */
+/** A statement is tried six times, which then ends within the default `storeTimeout`. */
 const BUSY_TIMEOUT_MS = 500
-const WAL_TRIES = 50
+const WAL_TIMEOUT_MS = 25_000
 
 /** An open file, through either driver. */
 interface Connection {
@@ -24,7 +23,7 @@ interface Connection {
 /** `@libsql/client` where it is installed, and otherwise the runtime's own driver, if it has one. */
 async function loadDriver(): Promise<(path: string) => Connection> {
   try {
-    const { createClient } = await loadLibsql()
+    const createClient = await loadLibsql()
     return (path) => {
       const url = `file:${path.replace(/[%?#]/g, encodeURIComponent)}`
       const client = createClient({ url, timeout: BUSY_TIMEOUT_MS, concurrency: 1 })
@@ -60,16 +59,11 @@ async function create(path: string): Promise<void> {
 
 /** Processes that start together can each be refused the switch, whatever the busy timeout. */
 async function enableWal(connection: Connection): Promise<void> {
-  for (let tries = 1; ; tries++) {
-    try {
-      // Not every version of either driver has a `timeout` option.
-      await connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA journal_mode = WAL`)
-      return
-    } catch (error) {
-      if (tries === WAL_TRIES || !sqlite.contention.test(describeError(error))) throw error
-      await pause(Math.random() * 40)
-    }
-  }
+  const attempt = (): unknown =>
+    connection.exec('PRAGMA busy_timeout = 0; PRAGMA journal_mode = WAL')
+  await waitForLock(attempt, () => WAL_TIMEOUT_MS)
+  // Not every version of either driver has a `timeout` option.
+  await connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`)
 }
 
 export async function openFile(path: string): Promise<Connection> {

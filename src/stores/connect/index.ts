@@ -7,6 +7,7 @@ import { describeError } from '../shared/failure.ts'
 import { DEFAULT_TABLE } from '../sql/names.ts'
 import { schemaText } from '../sql/store.ts'
 import { connect, type OpenedStore } from './drivers.ts'
+import { checkNames } from './names.ts'
 import { plainTextWarning } from './plain-text.ts'
 import { DEFAULT_DIR, resolveTarget } from './target.ts'
 
@@ -15,16 +16,18 @@ export type { OpenedStore }
 /** Options of `openStore`. */
 export interface OpenStoreOptions extends StoreOptions {
   /** The kind of database. @defaultValue what `dsn` says, else `'sqlite'` */
-  via?: 'sqlite' | 'pg' | 'mariadb' | 'mysql' | undefined
-  /** Such as `postgres://user:password@host/app`, `mysql://…`, `libsql://…` or `file:app.db`. */
+  via?: 'sqlite' | 'pg' | 'mariadb' | 'mysql' | 'redis' | undefined
+  /** Such as `postgres://user:password@host/app`, `mysql://…`, `redis://…`, `libsql://…` or `file:app.db`. */
   dsn?: string | undefined
   /** Holds `mhf_sqlite.db`, and the SQL file for custom names. @defaultValue `'migrations'` */
   dir?: string | undefined
   /** The token for Turso or sqld, if it is not in `dsn`. Other databases do not use it. */
   authToken?: string | undefined
+  /** For Redis, what every key starts with. @defaultValue `'mhf_sessions'` */
+  prefix?: string | undefined
 }
 
-const KNOWN = ['via', 'dsn', 'dir', 'authToken', 'table', 'columns', 'autoMigrate']
+const KNOWN = ['via', 'dsn', 'dir', 'authToken', 'table', 'columns', 'autoMigrate', 'prefix']
 
 /** The file is for people. A read-only disk must not keep the application from starting. */
 async function writeSchema(dir: string, name: string, sql: string): Promise<void> {
@@ -56,14 +59,15 @@ export async function openStore(options: OpenStoreOptions = {}): Promise<OpenedS
   const { via, dsn, dir = DEFAULT_DIR, authToken, ...storeOptions } = options
   optional(storeOptions.autoMigrate, 'autoMigrate', 'boolean')
   const target = resolveTarget({ via, dsn, dir, authToken })
-  const sql = schemaText(target.dialect, storeOptions)
+  checkNames(target, storeOptions)
 
   const warning = plainTextWarning(target, process.env)
   if (warning) console.warn(`hakkefuin: ${warning}`)
 
   const { table, columns } = storeOptions
-  if (table || columns) {
+  if (target.dialect && (table || columns)) {
+    const sql = schemaText(target.dialect, storeOptions)
     await writeSchema(dir, `${table ?? DEFAULT_TABLE}.${target.dialect.name}.sql`, sql)
   }
-  return connect(target, storeOptions)
+  return (await connect(target, storeOptions)).store
 }

@@ -8,9 +8,15 @@ function missing(name: string, cause: unknown): never {
   throw new HakkefuinError('missing_driver', message, { cause })
 }
 
+/** Next.js has webpack put an empty module in the place of a driver that is not installed. */
+function present<Export>(value: Export): Export {
+  if (typeof value !== 'function') throw new Error('The module is empty')
+  return value
+}
+
 export async function loadPg() {
   try {
-    return (await import(/* turbopackOptional: true */ 'pg')).default
+    return present((await import(/* turbopackOptional: true */ 'pg')).default.Pool)
   } catch (cause) {
     return missing('pg', cause)
   }
@@ -18,7 +24,9 @@ export async function loadPg() {
 
 export async function loadMysql2() {
   try {
-    return (await import(/* turbopackOptional: true */ 'mysql2/promise')).default
+    return present(
+      (await import(/* turbopackOptional: true */ 'mysql2/promise')).default.createPool,
+    )
   } catch (cause) {
     return missing('mysql2', cause)
   }
@@ -26,7 +34,7 @@ export async function loadMysql2() {
 
 export async function loadNeon() {
   try {
-    return await import(/* turbopackOptional: true */ '@neondatabase/serverless')
+    return present((await import(/* turbopackOptional: true */ '@neondatabase/serverless')).neon)
   } catch (cause) {
     return missing('@neondatabase/serverless', cause)
   }
@@ -34,7 +42,7 @@ export async function loadNeon() {
 
 export async function loadPlanetScale() {
   try {
-    return await import(/* turbopackOptional: true */ '@planetscale/database')
+    return present((await import(/* turbopackOptional: true */ '@planetscale/database')).Client)
   } catch (cause) {
     return missing('@planetscale/database', cause)
   }
@@ -42,7 +50,7 @@ export async function loadPlanetScale() {
 
 export async function loadLibsqlWeb() {
   try {
-    return await import(/* turbopackOptional: true */ '@libsql/client/web')
+    return present((await import(/* turbopackOptional: true */ '@libsql/client/web')).createClient)
   } catch (cause) {
     return missing('@libsql/client', cause)
   }
@@ -50,8 +58,26 @@ export async function loadLibsqlWeb() {
 
 export async function loadLibsql() {
   try {
-    return await import(/* turbopackOptional: true */ '@libsql/client')
+    return present((await import(/* turbopackOptional: true */ '@libsql/client')).createClient)
   } catch (cause) {
     return missing('@libsql/client', cause)
+  }
+}
+
+// These two are untyped, as their types are large and differ in each of the majors in use.
+
+export async function loadRedis(): Promise<unknown> {
+  try {
+    return present((await import(/* turbopackOptional: true */ 'redis' as string)).createClient)
+  } catch (cause) {
+    return missing('redis', cause)
+  }
+}
+
+export async function loadIoRedis(): Promise<unknown> {
+  try {
+    return present((await import(/* turbopackOptional: true */ 'ioredis' as string)).default)
+  } catch (cause) {
+    return missing('ioredis', cause)
   }
 }

@@ -1,9 +1,9 @@
 import { numberOption } from './dsn.ts'
-import type { ServerTarget } from './target.ts'
+import type { RedisTarget, ServerTarget } from './target.ts'
 
 export type Env = Record<string, string | undefined>
 
-/** Where pg or mysql2 connects, and as whom. What is left out, the driver decides. */
+/** Where a driver connects over TCP, and as whom. What is left out, the driver decides. */
 export interface Login {
   host: string
   port: number | undefined
@@ -19,7 +19,7 @@ export function authority({ host, port }: Pick<Login, 'host' | 'port'>): string 
 }
 
 /** An option replaces its part of the URL, and pg fills the gaps from the environment. */
-export function login(target: ServerTarget, env: Env): Login {
+export function login(target: ServerTarget | RedisTarget, env: Env): Login {
   const { options, driver } = target
   const { PGHOST, PGPORT, PGDATABASE }: Env = driver === 'pg' ? env : {}
   return {

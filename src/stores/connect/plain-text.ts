@@ -38,11 +38,14 @@ export function plainTextWarning(target: Target, env: Env): string | undefined {
   const overHttp = target.scheme === 'http'
   const pgModes = /^(?:disable|prefer|require|verify-ca|verify-full|no-verify)$/
   const overTcp =
-    target.driver === 'mysql2' || (target.driver === 'pg' && !pgModes.test(env.PGSSLMODE ?? ''))
+    ['mysql2', 'redis'].includes(target.driver) ||
+    (target.driver === 'pg' && !pgModes.test(env.PGSSLMODE ?? ''))
   if (!overHttp && !overTcp) return undefined
 
   const { host, socket } = overHttp ? { ...target, socket: undefined } : login(target, env)
   if (socket || !isPublic(host)) return undefined
-  const fix = overHttp ? 'Use https://' : 'Add sslmode=verify-full to the DSN'
+  const fix =
+    { http: 'Use https://', redis: 'Use rediss://' }[target.scheme] ??
+    'Add sslmode=verify-full to the DSN'
   return `The connection to ${host} is in plain text, so others on the way can read and change sessions. ${fix}, or add sslmode=disable if the network is private.`
 }

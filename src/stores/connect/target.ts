@@ -23,8 +23,14 @@ export interface ServerTarget extends Address {
   tls: Tls | undefined
 }
 
+export interface RedisTarget extends Address {
+  driver: 'redis'
+  dialect?: undefined
+  tls: Tls | undefined
+}
+
 /** Where a database is, and which driver reaches it. */
-export type Target = FileTarget | ServerTarget
+export type Target = FileTarget | ServerTarget | RedisTarget
 
 export interface Whereabouts {
   via?: string | undefined
@@ -52,9 +58,14 @@ const SCHEMES = new Map([
   ['file', sqlite],
 ])
 
+const REDIS = 'redis'
+
+/** The kind of database, in the words of `via`. */
+export const kindOf = ({ dialect }: Target): string => dialect?.name ?? REDIS
+
 export function dialectOf(via: string): Dialect {
   const dialect = VIA.get(via)
-  demand(dialect, 'via', 'sqlite, pg, mariadb or mysql')
+  demand(dialect, 'via', 'sqlite, pg, mariadb, mysql or redis')
   return dialect
 }
 
@@ -91,14 +102,30 @@ function checkForHttp({ driver, scheme, host, user, password, tls }: ServerTarge
   }
 }
 
+function redisTarget(address: Address): RedisTarget {
+  const { scheme, host, options } = address
+  if (!host) badDsn('has no host')
+  // ioredis would obey these two, so to ignore them would be to work on other keys.
+  if (options.has('keyprefix')) badDsn('takes no keyPrefix. Put it at the start of prefix')
+  const database = address.database || options.get('db') || '0'
+  if (!/^\d{1,9}$/.test(database) || (options.get('db') ?? database) !== database) {
+    badDsn('for Redis takes one number as its database, as in host/0')
+  }
+  const tls = parseTls(options, false)
+  if (scheme === REDIS) return { ...address, database, driver: REDIS, tls }
+  if (tls?.level === 'off') badDsn('has a TLS option that its address contradicts')
+  return { ...address, database, driver: REDIS, tls: tls ?? { level: 'full', files: {} } }
+}
+
 function fromDsn(pasted: string): Target {
   const dsn = tidy(pasted)
   if (dsn === MEMORY) return { driver: 'file', dialect: sqlite, path: MEMORY }
   const scheme = /^(\w+):/.exec(dsn)?.[1]?.toLowerCase() ?? ''
+  if (/^rediss?$/.test(scheme)) return redisTarget(parseAddress(dsn))
   const dialect = SCHEMES.get(scheme)
   if (!dialect) {
     badDsn(
-      'must start with postgres://, postgresql://, mysql://, mariadb://, libsql://, turso://, https://, http:// or file:',
+      'must start with postgres://, postgresql://, mysql://, mariadb://, redis://, rediss://, libsql://, turso://, https://, http:// or file:',
     )
   }
   if (scheme === 'file') return { driver: 'file', dialect, path: filePath(dsn) }
@@ -122,11 +149,11 @@ function fromDsn(pasted: string): Target {
 
 /** Decides everything that can be decided without a driver or a connection. */
 export function resolveTarget({ via, dsn, dir = DEFAULT_DIR, authToken }: Whereabouts): Target {
-  const wanted = via === undefined ? undefined : dialectOf(via)
+  const wanted = via === undefined || via === REDIS ? via : dialectOf(via).name
   demand(typeof dir === 'string' && dir, 'dir', 'the path of a directory')
   optional(dsn, 'dsn', 'string')
   optional(authToken, 'authToken', 'string')
-  if (dsn === undefined && wanted && wanted !== sqlite) {
+  if (dsn === undefined && wanted && wanted !== sqlite.name) {
     badDsn(`is missing, and via ${via} needs one`)
   }
 
@@ -134,8 +161,8 @@ export function resolveTarget({ via, dsn, dir = DEFAULT_DIR, authToken }: Wherea
     dsn === undefined
       ? { driver: 'file', dialect: sqlite, path: join(dir, DEFAULT_FILE) }
       : fromDsn(dsn)
-  if (wanted && wanted.name !== target.dialect.name) {
-    badDsn(`is for ${target.dialect.name}, but via is ${via}. Leave via out`)
+  if (wanted && wanted !== kindOf(target)) {
+    badDsn(`is for ${kindOf(target)}, but via is ${via}. Leave via out`)
   }
   if (authToken?.trim() && target.driver === 'libsql') {
     target.options.set('authtoken', authToken.trim())
