@@ -1,21 +1,17 @@
 // Which database the command works on, and what it says about that.
-import { existsSync, writeFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { describe, expect, test, vi } from 'vitest'
 import { chooseDatabase } from '../../src/cli/choice.ts'
 import { newRow } from '../stores/backend.ts'
 import { opened } from '../stores/connect/harness.ts'
 import { freePort } from '../support/databases/server.ts'
-import { cli, useEmptyFolder } from './harness.ts'
+import { cli, save, useEmptyFolder } from './harness.ts'
 
 useEmptyFolder()
 
 const DEFAULT = 'migrations/mhf_sqlite.db'
 const using = (path, origin) => `hakkefuin: using the SQLite file ${resolve(path)} (${origin})\n`
-
-function save(files) {
-  for (const [name, text] of Object.entries(files)) writeFileSync(name, text)
-}
 
 const NEW_SOURCES = [
   ['TURSO_DATABASE_URL in the environment', { TURSO_DATABASE_URL: 'file:app.db' }, {}],

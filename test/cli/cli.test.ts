@@ -5,11 +5,13 @@ import { describe, expect, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import { HELP } from '../../src/cli/arguments.ts'
 import { COMMANDS as CLI_COMMANDS } from '../../src/cli/commands.ts'
+import { once } from '../../src/extras/once/index.ts'
 import { browse, createApp } from '../stores/app.ts'
 import { newRow, rejection, useBackend, useResource } from '../stores/backend.ts'
 import { execute, opened } from '../stores/connect/harness.ts'
 import { mariadb } from '../support/databases/mariadb.ts'
 import { postgres } from '../support/databases/postgres.ts'
+import { redis } from '../support/databases/redis.ts'
 import { freePort } from '../support/databases/server.ts'
 import { COMMANDS, ROOT } from '../support/runtimes.ts'
 import { scratch } from '../support/scratch.ts'
@@ -26,6 +28,7 @@ async function site(dsn = `file:${join(scratch(), 'app.db')}`, table = 'mhf_sess
   return {
     dsn,
     store,
+    auth: app.auth,
     command: (...args) => cli(['--table', table, ...args], { DATABASE_URL: dsn }),
     async signIn(identity, userAgent = 'Firefox') {
       const browser = browse([app], {})
@@ -164,6 +167,22 @@ test("revoke ends one session, the others, an identity's, or everyone's", async 
   expect(await statuses(...all)).toEqual([401, 401, 401, 401])
 })
 
+test("revoke ends an identity's single-use values, which are neither listed nor counted", async () => {
+  const { command, signIn, auth } = await site()
+  const { id } = await signIn('ann')
+  const issue = (identity) => once(auth).issue('link', { identity }, { identity })
+  const [anns, bobs] = [await issue('ann'), await issue('bob')]
+  const listed = await command('sessions', 'ann', '--json')
+  expect(JSON.parse(listed.out)).toMatchObject([{ id }])
+  expect(listed.err).not.toContain('warning')
+
+  expect((await command('revoke', 'ann')).out).toBe('Revoked 1 session.\n')
+  expect(await once(auth).peek('link', anns)).toBeNull()
+  expect(await once(auth).peek('link', bobs)).not.toBeNull()
+  await command('revoke', '--everyone')
+  expect(await once(auth).peek('link', bobs)).toBeNull()
+})
+
 test.each([
   [false, /^hakkefuin: using .*\nDeleted 10,000 rows so far\nDeleted 20,000 rows so far\n$/],
   [true, /^hakkefuin: using .*\n(\rDeleted [\d,]+ rows so far){20}\n$/],
@@ -224,6 +243,9 @@ test.each([
   [['schema', '--column', 'id'], 'key=name'],
   [['schema', '--column', 'who=user'], 'Unknown option "who"'],
   [['migrate', '--table', 'a b'], 'table must be'],
+  [['schema', '--via', 'redis'], 'no SQL'],
+  [['schema', '--dsn', 'redis://127.0.0.1'], 'no SQL'],
+  [['purge', '--prefix', 'app'], 'Use table'],
   [['sessions'], 'takes an identity'],
   [['revoke'], 'an identity, or --everyone'],
   [['revoke', 'ann', '--everyone'], 'an identity, or --everyone'],
@@ -256,3 +278,27 @@ for (const [dialect, kind] of Object.entries({ pg: postgres, mysql: mariadb })) 
     })
   })
 }
+
+describe.skipIf(redis.skip())('Redis', () => {
+  const database = useResource(redis.start)
+
+  test('migrate, sessions, purge and revoke, and a warning under the wrong prefix', async () => {
+    const env = { HAKKEFUIN_DSN: database.url }
+    const command = (...args) => cli([...args, '--prefix', 'app'], env)
+    const store = await opened({ dsn: database.url, prefix: 'app' })
+    const ann = browse([createApp(store)], {})
+    const { data } = await (await ann.post('/signIn?ann')).json()
+    await store.insert(newRow({ identity: 'bob' }))
+
+    expect((await cli(['revoke', 'ann'], env)).err).toMatch(/warning: .*no sessions.*--prefix/)
+    expect((await command('migrate')).out).toContain('needs no table')
+    expect((await command('purge', '--json')).out).toBe('{"purged":1}\n')
+    expect((await command('sessions', 'ann')).out).toContain(data.id)
+    expect(await command('revoke', 'ann')).toEqual({
+      code: 0,
+      out: 'Revoked 1 session.\n',
+      err: `hakkefuin: using ${database.url}/0 (HAKKEFUIN_DSN in the environment)\n`,
+    })
+    expect((await ann.get('/hasAuth')).status).toBe(401)
+  })
+})

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs'
 import { beforeEach, onTestFinished } from 'vitest'
 import { run } from '../../src/cli/run.ts'
 import { scratch } from '../support/scratch.ts'
@@ -18,4 +19,8 @@ export function useEmptyFolder() {
     process.chdir(scratch())
     onTestFinished(() => process.chdir(before))
   })
+}
+
+export function save(files) {
+  for (const [name, text] of Object.entries(files)) writeFileSync(name, text)
 }

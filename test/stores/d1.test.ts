@@ -64,11 +64,13 @@ describe('d1Store in miniflare', () => {
       expect(await store.list('ann')).toEqual([])
     })
 
-    test('an insert never makes two rows, and succeeds if the first try did not land', async () => {
-      const { store } = await interrupted(1)
-      const [{ status }] = await Promise.allSettled([store.insert(newRow({ identity: 'bob' }))])
-      expect(status).toBe(when === 'before' ? 'fulfilled' : 'rejected')
-      expect(await store.list('bob')).toHaveLength(1)
+    test('an insert makes one row, and a taken id is still refused', async () => {
+      const [{ store }, row] = [await interrupted(1), newRow({ identity: 'bob' })]
+      await store.insert(row)
+      expect(await store.list('bob')).toEqual([row])
+      const taken = await interrupted(1)
+      const rival = { ...taken.row, state: '{"by":"another"}' }
+      expect((await rejection(taken.store.insert(rival))).message).toContain('UNIQUE')
     })
 
     test('a replace fails, and is not taken for a lost race', async () => {

@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { startKvConnectGateway } from '../support/gateways/kv-connect.ts'
 import { COMMANDS, QUIET_ENV, ROOT } from '../support/runtimes.ts'
-import { newRow } from './backend.ts'
-import { useHosts } from './hosts.ts'
+import { newRow, randomName, useResource } from './backend.ts'
+import { startHost, storeAt, useHosts } from './hosts.ts'
 import { describeCasesInside } from './suites/cases.ts'
-import { addingExpired, describeKeys } from './suites/keyed.ts'
+import { addingExpired, describeKeys, newRows } from './suites/keyed.ts'
+import { describeLostReplies } from './suites/lost-replies.ts'
 import { describeRaces } from './suites/races.ts'
 import { testOneTrip } from './suites/trips.ts'
 import { describeUpdateRaces } from './suites/updates.ts'
@@ -47,5 +49,31 @@ describe('denoKvStore', () => {
       revokeEveryone: { counted: 1, left: 0 },
       purge: { counted: 0, left: 1 },
     })
+  })
+})
+
+describe("denoKvStore, through Deno's client for a remote database", () => {
+  const hostFor = (url) =>
+    startHost('Deno', { STORE: 'denoKv', FILE: url, DENO_KV_ACCESS_TOKEN: 'token' })
+  const gateway = useResource(startKvConnectGateway)
+  const host = useResource(() => hostFor(gateway.url))
+  const backend = { newTable: randomName, open: ({ table }) => storeAt(host.origin, table) }
+
+  describeCasesInside('Deno', () => host.origin, { behaviour: false })
+  describeLostReplies(
+    backend,
+    () => gateway.url,
+    async (url, table) => {
+      const lossy = await hostFor(url)
+      onTestFinished(lossy.stop)
+      return storeAt(lossy.origin, table).store
+    },
+    { resends: true },
+  )
+
+  test('more rows than a self-hosted server checks in one commit are revoked', async () => {
+    const { store, insertAll } = backend.open({ table: backend.newTable() })
+    await insertAll(newRows(31))
+    expect([await store.removeAll('ann'), await store.list('ann')]).toEqual([31, []])
   })
 })

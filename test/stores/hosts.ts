@@ -10,6 +10,29 @@ import { randomName, useResource } from './backend.ts'
 const PROCESSES = 4
 const METHODS = methodsOf(memoryStore())
 
+/** Starts host.ts with `STORE` and `FILE` in `env`. */
+export function startHost(runtime, env) {
+  const flags = env.STORE === 'denoKv' ? ['--unstable-kv'] : []
+  return startServer([...COMMANDS[runtime], ...flags, 'test/stores/host.ts'], { env })
+}
+
+export function storeAt(origin, table) {
+  const trips = []
+  async function call(method, ...args) {
+    const body = JSON.stringify({ table, method, args })
+    const reply = await (await fetch(origin, { method: 'POST', body })).json()
+    trips.push(...reply.trips)
+    if (reply.error) throw Object.assign(new Error(), reply.error)
+    return reply.result
+  }
+  const methods = METHODS.map((method) => [method, call.bind(undefined, method)])
+  return {
+    store: Object.fromEntries(methods),
+    insertAll: (rows) => call('insertAll', rows),
+    trips,
+  }
+}
+
 /** A backend, as far as the races need one. `query` reads the file, which is SQLite either way. */
 export function useHosts(runtime, kind) {
   const hosts = useResource(async () => {
@@ -17,13 +40,8 @@ export function useHosts(runtime, kind) {
     const env = { STORE: kind, FILE: join(folder.path, 'test.db') }
     const file = new DatabaseSync(env.FILE)
     file.exec('PRAGMA journal_mode = WAL; PRAGMA busy_timeout = 10000')
-    const flags = kind === 'denoKv' ? ['--unstable-kv'] : []
     const servers = []
-    while (servers.length < PROCESSES) {
-      servers.push(
-        await startServer([...COMMANDS[runtime], ...flags, 'test/stores/host.ts'], { env }),
-      )
-    }
+    while (servers.length < PROCESSES) servers.push(await startHost(runtime, env))
     return {
       file,
       origins: servers.map(({ origin }) => origin),
@@ -40,22 +58,6 @@ export function useHosts(runtime, kind) {
     origin: () => hosts.origins[0],
     query: async (sql, ...values) => hosts.file.prepare(sql).all(...values),
     newTable: randomName,
-    open({ table }) {
-      const origin = hosts.origins[turn++ % PROCESSES]
-      const trips = []
-      async function call(method, ...args) {
-        const body = JSON.stringify({ table, method, args })
-        const reply = await (await fetch(origin, { method: 'POST', body })).json()
-        trips.push(...reply.trips)
-        if (reply.error) throw Object.assign(new Error(), reply.error)
-        return reply.result
-      }
-      const methods = METHODS.map((method) => [method, call.bind(undefined, method)])
-      return {
-        store: Object.fromEntries(methods),
-        insertAll: (rows) => call('insertAll', rows),
-        trips,
-      }
-    },
+    open: ({ table }) => storeAt(hosts.origins[turn++ % PROCESSES], table),
   }
 }

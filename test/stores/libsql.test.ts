@@ -7,9 +7,11 @@ import { times } from '../behaviour/site.ts'
 import { sqld } from '../support/databases/sqld.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { newRow, rejection, useBackend, useResource, watch, watchedFetch } from './backend.ts'
+import { testBusyFile } from './suites/busy.ts'
 import { describeContract } from './suites/cases.ts'
 import { describeErrors, expectDiscreetOutage } from './suites/errors.ts'
 import { describeStore } from './suites/index.ts'
+import { describeLostReplies } from './suites/lost-replies.ts'
 import { describePlans } from './suites/plans.ts'
 import { describeRaces } from './suites/races.ts'
 import { describeSchema } from './suites/schema.ts'
@@ -30,6 +32,11 @@ describe.skipIf(sqld.skip())('libsqlStore on sqld', () => {
   describeStore(backend)
   describePlans(backend)
   describeRaces(backend)
+  describeLostReplies(
+    backend,
+    () => database.url,
+    (url, table) => libsqlStore(createWebClient({ url }), { table }),
+  )
   testLifeInWorkerd(backend, () => ({ STORE: 'libsql', URL: database.url }))
 
   test('no error holds a token that cannot be sent', async () => {
@@ -62,6 +69,16 @@ describe('libsqlStore on a file', () => {
   describeContract(backend)
   describeSchema(backend)
   describeErrors(backend)
+
+  testBusyFile(() => {
+    const [client, other] = [createClient({ ...database, timeout: 90_000 }), createClient(database)]
+    onTestFinished(() => [client, other].map((one) => one.close()))
+    async function lock() {
+      const held = await other.transaction('write')
+      return () => held.commit()
+    }
+    return { store: libsqlStore(client, { table: backend.newTable() }), lock }
+  })
 
   describe('while another connection holds the lock', () => {
     async function setUp() {

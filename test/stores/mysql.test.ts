@@ -1,7 +1,7 @@
 import { Client } from '@planetscale/database'
 import mysql from 'mysql2'
 import { Client as Client1 } from 'planetscale1'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { mysql2Store } from '../../src/stores/mysql2.ts'
 import { planetscaleStore } from '../../src/stores/planetscale.ts'
 import { mariadb } from '../support/databases/mariadb.ts'
@@ -10,6 +10,7 @@ import { newRow, rejection, useBackend, useResource, watch, watchedFetch } from 
 import { describeBehaviour, describeContract } from './suites/cases.ts'
 import { describeErrors, expectDiscreetOutage } from './suites/errors.ts'
 import { describeStore } from './suites/index.ts'
+import { describeLostReplies } from './suites/lost-replies.ts'
 import { describePlans } from './suites/plans.ts'
 import { describeRaces } from './suites/races.ts'
 import { describeSchema } from './suites/schema.ts'
@@ -30,6 +31,27 @@ describe.skipIf(mariadb.skip())('MariaDB', () => {
     describePlans(backend)
     describeRaces(backend)
     describeUpdateRaces(backend)
+    describeLostReplies(
+      backend,
+      () => database.url,
+      (url, table) => {
+        const pool = mysql.createPool(url).promise()
+        onTestFinished(() => pool.end())
+        return mysql2Store(pool, { table })
+      },
+    )
+
+    test('behind a long reader, migrate sends no DDL, which could queue for its metadata lock', async () => {
+      const table = backend.newTable()
+      await backend.open({ table }).store.migrate()
+      const reader = mysql.createConnection(database.url).promise()
+      onTestFinished(() => reader.end())
+      await reader.query('BEGIN')
+      await reader.query(`SELECT id FROM ${table}`)
+      const { store, trips } = backend.open({ table })
+      await store.migrate()
+      expect(new Set(trips.map(({ sql }) => sql.split(' ')[0]))).toEqual(new Set(['SELECT']))
+    })
   })
 
   describe('mysql2Store, on a callback pool with latin1 and other SQL modes', () => {
@@ -66,6 +88,11 @@ describe.skipIf(mariadb.skip())('MariaDB', () => {
       describeBehaviour(backend)
       describeSchema(backend)
       describeErrors(backend)
+      describeLostReplies(
+        backend,
+        () => started.gateway.url,
+        (url, table) => planetscaleStore(new Driver({ url }), { table }),
+      )
       testLifeInWorkerd(backend, () => ({
         STORE: `planetscale${version}`,
         URL: started.gateway.url,

@@ -7,6 +7,7 @@ import { mysql2Store } from '../../src/stores/mysql2.ts'
 import { neonStore } from '../../src/stores/neon.ts'
 import { pgStore } from '../../src/stores/pg.ts'
 import { planetscaleStore } from '../../src/stores/planetscale.ts'
+import { redisStore } from '../../src/stores/redis.ts'
 import { inlineValues } from '../../src/stores/sql/mysql.ts'
 import { sqliteStore } from '../../src/stores/sqlite.ts'
 import { upstashStore } from '../../src/stores/upstash.ts'
@@ -48,6 +49,7 @@ test.each([
   [mysql2Store, 'mysql2'],
   [sqliteStore, 'node:sqlite'],
   [denoKvStore, 'await Deno.openKv()'],
+  [redisStore, 'ioredis'],
   [upstashStore, '@upstash/redis'],
 ])('%o says what it takes in place of a URL or nothing', (factory, words) => {
   for (const given of [undefined, 'postgres://host/app', {}]) {

@@ -12,7 +12,9 @@ import { bundle, startWorker } from '../support/runtimes.ts'
 import { rejection, useBackend, useResource, watch, watchedFetch } from './backend.ts'
 import { describeContract } from './suites/cases.ts'
 import { expectDiscreetOutage } from './suites/errors.ts'
+import { describeExtraRaces } from './suites/extras.ts'
 import { describeStore } from './suites/index.ts'
+import { describeLostReplies } from './suites/lost-replies.ts'
 import { describePlans } from './suites/plans.ts'
 import { describeRaces } from './suites/races.ts'
 import { describeUpdateRaces } from './suites/updates.ts'
@@ -51,6 +53,16 @@ describe.skipIf(postgres.skip())('PostgreSQL', () => {
     describePlans(backend)
     describeRaces(backend)
     describeUpdateRaces(backend)
+    describeExtraRaces(backend, () => database.url)
+    describeLostReplies(
+      backend,
+      () => database.url,
+      (connectionString, table) => {
+        const pool = new pg.Pool({ connectionString }).on('error', () => {})
+        onTestFinished(() => pool.end())
+        return pgStore(pool, { table })
+      },
+    )
   })
 
   describe("pgStore, through miniflare's Hyperdrive binding", () => {
@@ -91,13 +103,18 @@ describe.skipIf(postgres.skip())('PostgreSQL', () => {
       return started
     })
     // The driver has one fetch for all its clients, so each names itself in its options.
-    neonConfig.fetchFunction = (url, { record = () => {}, ...init }) =>
-      watchedFetch(({ query, params }) => record(query, params))(url, init)
+    neonConfig.fetchFunction = (url, { record = () => {}, detour = url, ...init }) =>
+      watchedFetch(({ query, params }) => record(query, params))(detour, init)
     const backend = useBackend('pg', database, (options, record) => ({
       store: neonStore(neon(gateway.url, { fetchOptions: { record } }), options),
     }))
 
     describeStore(backend)
+    describeLostReplies(
+      backend,
+      () => gateway.endpoint,
+      (detour, table) => neonStore(neon(gateway.url, { fetchOptions: { detour } }), { table }),
+    )
     testLifeInWorkerd(backend, () => ({
       STORE: 'neon',
       URL: gateway.url,

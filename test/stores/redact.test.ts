@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { redact } from '../../src/stores/shared/failure.ts'
+import { redact, storeFailure } from '../../src/stores/shared/failure.ts'
 import { forAll, repeated, textOf } from '../support/property.ts'
 
 test.each([
@@ -19,6 +19,10 @@ test.each([
   ['{"authorization":"Basic YTpi"}', '{"authorization":***'],
   ['{"url":"https://db","password":"p@ss"}', '{"url":"https://***}'],
   ['postgres://app:mypass:word@db failed', 'postgres://*** failed'],
+  [
+    'refused {"identity":"ann","state":"{\\"v\\":1,\\"csrf\\":\\"a\\"}"}: busy',
+    'refused {"identity":***,"state":"{\\"v\\":***: busy',
+  ],
   ["Duplicate entry 'cut sho", 'Duplicate entry ***'],
 ])('%j is shown as %j', (text, expected) => {
   expect(redact(text)).toBe(expected)
@@ -39,6 +43,13 @@ test.each(['://', 'for type ', 'password ', 'token\\', 'entry ', '@'])(
     expect(redact(text) === text).toBe(true)
   },
 )
+
+test("of Knex's message, only the driver's words are left", () => {
+  const message = "select * from `t` where `who` = 'ann - a' - SQLITE_ERROR: no such table: t"
+  expect(storeFailure(new Error(message)).message).toBe(
+    'The session store failed (SQLITE_ERROR: no such table: t).',
+  )
+})
 
 const FORMS = [
   (password) => JSON.stringify({ url: 'https://db', password, port: 1 }),

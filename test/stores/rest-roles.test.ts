@@ -1,10 +1,13 @@
 // The roles and grants that the REST APIs of Supabase and Neon make, on an ordinary PostgreSQL.
+import { execFile } from 'node:child_process'
+import { promisify } from 'node:util'
 import pg from 'pg'
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest'
 import { pgStore } from '../../src/stores/pg.ts'
 import { storeContract } from '../../src/testing/index.ts'
 import { times } from '../behaviour/site.ts'
-import { postgres } from '../support/databases/postgres.ts'
+import { cli } from '../cli/harness.ts'
+import { pgDump, postgres } from '../support/databases/postgres.ts'
 import { newRow, rejection, useResource } from './backend.ts'
 
 const REST_ROLES = ['anon', 'anonymous', 'authenticated']
@@ -26,9 +29,10 @@ describe.skipIf(postgres.skip({ own: true }))('the table and a REST API', () => 
       CREATE SCHEMA public AUTHORIZATION owner; GRANT USAGE ON SCHEMA public TO PUBLIC`),
   )
 
+  const urlOf = (user) => database.url.replace('//postgres@', `//${user}:sesame@`)
+
   function loggedInAs(user, max = 1) {
-    const connectionString = database.url.replace('//postgres@', `//${user}:sesame@`)
-    const pool = new pg.Pool({ connectionString, max })
+    const pool = new pg.Pool({ connectionString: urlOf(user), max })
     onTestFinished(() => pool.end())
     return pool
   }
@@ -147,6 +151,89 @@ describe.skipIf(postgres.skip({ own: true }))('the table and a REST API', () => 
     const backup = loggedInAs('postgres')
     await backup.query('BEGIN; LOCK mhf_sessions IN ACCESS SHARE MODE')
     await expect(store.migrate()).resolves.toBeUndefined()
+  })
+
+  describe('an upgrade behind a backup', () => {
+    async function setUp() {
+      const [owner, row, backup] = [loggedInAs('owner', 2), newRow(), loggedInAs('postgres')]
+      await owner.query(UNPROTECTED)
+      await pgStore(owner).insert(row)
+      await backup.query('BEGIN; LOCK mhf_sessions IN ACCESS SHARE MODE')
+      return { owner, row, backup }
+    }
+
+    test('lets checks through, and says why it gave up', async () => {
+      const { owner, row } = await setUp()
+      let failure
+      rejection(pgStore(owner).migrate()).then((error) => {
+        failure = error
+      })
+      while (!failure) expect(await pgStore(owner).find([row.id])).toEqual([row])
+      expect(failure.message).toMatch(/lock timeout.*holds the table/)
+    })
+
+    test('tries again, and goes ahead once the backup has ended', async () => {
+      const { owner, backup } = await setUp()
+      const endBackup = (error) => backup.query('COMMIT').then(() => Promise.reject(error))
+      await pgStore({ query: (query) => owner.query(query).catch(endBackup) }).migrate()
+      const policies = "SELECT FROM pg_policy WHERE polrelid = 'mhf_sessions'::regclass"
+      expect((await owner.query(policies)).rowCount).toBe(2)
+    })
+  })
+
+  test('migrate says what pg_dump needs from a read-only role, and that is enough', async () => {
+    const { err } = await cli(['migrate', '--dsn', urlOf('owner')])
+    expect(err).toContain('--exclude-table-data')
+    await database.query('GRANT pg_read_all_data TO app')
+    const dump = (...flags) => promisify(execFile)(pgDump, [...flags, urlOf('app')])
+    expect((await rejection(dump())).stderr).toContain('row-level security')
+    for (const flag of ['--exclude-table-data=*.mhf_sessions', '--enable-row-security']) {
+      expect((await dump(flag)).stdout).toContain('mhf_no_rest_api')
+    }
+  })
+
+  describe('the command', () => {
+    let store
+    const revokeAs = (user) => cli(['revoke', 'ann', '--dsn', urlOf(user)])
+    beforeEach(async () => {
+      store = pgStore(loggedInAs('owner'))
+      await store.insert(newRow())
+      await turnOnRestApi()
+      await database.query('GRANT ALL ON mhf_sessions TO app, authenticator')
+    })
+
+    test.each([
+      ['anon', 'SELECT 1'],
+      ['authenticator', 'SELECT 1'],
+      ['app', 'ALTER POLICY mhf_granted ON mhf_sessions TO editor'],
+      [
+        'app',
+        'DROP POLICY mhf_granted ON mhf_sessions; DROP POLICY mhf_no_rest_api ON mhf_sessions',
+      ],
+      ['app', 'CREATE POLICY kept ON mhf_sessions AS RESTRICTIVE FOR DELETE USING (false)'],
+    ])('fails as %s, whom the policies exclude after %s', async (user, sql) => {
+      await database.query(sql)
+      const err = expect.stringContaining(`keeps every session from the role ${user}`)
+      expect(await revokeAs(user)).toEqual({ code: 1, out: '', err })
+      expect(await store.list('ann')).toHaveLength(1)
+    })
+
+    test.each([[['sessions', 'ann']], [['purge']], [['revoke', '--everyone']]])(
+      'fails in %j too',
+      async (words) => {
+        expect((await cli([...words, '--dsn', urlOf('anon')])).code).toBe(1)
+      },
+    )
+
+    test('warns where a policy depends on the row', async () => {
+      await database.query("ALTER POLICY mhf_granted ON mhf_sessions USING (identity = 'bob')")
+      expect((await revokeAs('app')).err).toContain('warning: Row-level security may keep some')
+    })
+
+    test.each(['owner', 'app'])('revokes as %s, with no warning', async (user) => {
+      const { out, err } = await revokeAs(user)
+      expect([out, err.includes('warning')]).toEqual(['Revoked 1 session.\n', false])
+    })
   })
 
   test('an application role that does not own it passes the contract', async () => {

@@ -7,6 +7,7 @@ import { sqliteStore } from '../../src/stores/sqlite.ts'
 import { scratch, scratchFolder } from '../support/scratch.ts'
 import { newRow, rejection, sqlAccess, useBackend, useResource, watch } from './backend.ts'
 import { useHosts } from './hosts.ts'
+import { testBusyFile } from './suites/busy.ts'
 import { describeCasesInside, describeContract } from './suites/cases.ts'
 import { describeErrors } from './suites/errors.ts'
 import { describePlans } from './suites/plans.ts'
@@ -84,6 +85,31 @@ describe('sqliteStore', () => {
     expect(await reader.find([row.id])).toEqual([row])
     expect(await reader.replace({ ...row, revision: 1 })).toBe(true)
     expect(await writer.list('1')).toEqual([{ ...row, revision: 1 }])
+  })
+
+  testBusyFile(() => {
+    const path = join(scratch(), 'test.db')
+    const [database, other] = [connect(path), connect(path)]
+    database.exec('PRAGMA journal_mode = WAL; PRAGMA busy_timeout = 90000')
+    function lock() {
+      other.exec('BEGIN IMMEDIATE')
+      return () => other.exec('COMMIT')
+    }
+    return { store: sqliteStore(database), lock }
+  })
+
+  test("without WAL a read waits off the thread too, and the connection's timeout is kept", async () => {
+    const path = join(scratch(), 'test.db')
+    const [database, other, row] = [connect(path), connect(path), newRow()]
+    database.exec('PRAGMA busy_timeout = 90000')
+    const store = sqliteStore(database)
+    await store.insert(row)
+    other.exec('BEGIN EXCLUSIVE')
+    const found = store.find([row.id])
+    await new Promise(setImmediate)
+    expect(database.prepare('PRAGMA busy_timeout').get().timeout).toBe(90_000)
+    other.exec('COMMIT')
+    expect(await found).toEqual([row])
   })
 
   test('a statement is prepared once', async () => {

@@ -1,15 +1,20 @@
 import { Redis } from '@upstash/redis'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { createClient } from 'redis'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { upstashStore } from '../../src/stores/upstash.ts'
 import { DAY, times } from '../behaviour/site.ts'
 import { redis } from '../support/databases/redis.ts'
 import { freePort } from '../support/databases/server.ts'
 import { startUpstashGateway, UPSTASH_TOKEN } from '../support/gateways/upstash.ts'
+import { readPage } from '../support/markdown.ts'
 import { bundle, startWorker } from '../support/runtimes.ts'
+import { browse, createApp } from './app.ts'
 import { newRow, randomName, useResource, WORKER, watch } from './backend.ts'
+import { redisBackend } from './redis-backend.ts'
 import { describeBehaviour, describeCasesInside, describeContract } from './suites/cases.ts'
 import { expectDiscreetOutage } from './suites/errors.ts'
-import { addingExpired, describeKeys, newRows } from './suites/keyed.ts'
+import { describeKeys, newRows } from './suites/keyed.ts'
+import { describeLostReplies } from './suites/lost-replies.ts'
 import { describeRaces } from './suites/races.ts'
 import { testOneTrip } from './suites/trips.ts'
 import { describeUpdateRaces } from './suites/updates.ts'
@@ -24,23 +29,12 @@ describe.skipIf(redis.skip())('upstashStore', () => {
   const connect = (settings) =>
     new Redis({ url: started.gateway.url, token: UPSTASH_TOKEN, ...settings })
 
-  function backendWith(settings) {
-    function open({ table = randomName() } = {}) {
-      const [client, trips] = [connect(settings), []]
-      watch(client.client, 'request', ({ body }) => trips.push(body))
-      const store = upstashStore(client, { prefix: table })
-      return { store, trips, table, insertAll: (rows) => Promise.all(rows.map(store.insert)) }
-    }
-    async function contents(prefix) {
-      const keys = await database.send('KEYS', `${prefix}:*`)
-      const expiry = async (key) => ({
-        key,
-        expiresAt: Date.now() + (await database.send('PTTL', key)),
-      })
-      return Promise.all(keys.map(expiry))
-    }
-    return { newTable: randomName, open, contents, addExpired: addingExpired(open) }
-  }
+  const backendWith = (settings) =>
+    redisBackend(database, (prefix, record) => {
+      const client = connect(settings)
+      watch(client.client, 'request', ({ body }) => record(body))
+      return upstashStore(client, { prefix })
+    })
 
   const backend = backendWith()
   describeContract(backend)
@@ -49,6 +43,12 @@ describe.skipIf(redis.skip())('upstashStore', () => {
   describeRaces(backend)
   describeUpdateRaces(backend)
   testOneTrip(backend)
+  describeLostReplies(
+    backend,
+    () => started.gateway.url,
+    (url, prefix) => upstashStore(connect({ url, retry: { backoff: () => 0 } }), { prefix }),
+    { resends: true },
+  )
 
   describe('with no pipelining or parsing, and replies in base64', () => {
     describeContract(
@@ -85,14 +85,32 @@ describe.skipIf(redis.skip())('upstashStore', () => {
     expect(trips.map(([command]) => command)).toEqual(Array(6).fill('eval'))
   })
 
-  test('a write whose reply is lost, and which the client sends again, counts once', async () => {
-    const [{ store, table }, row] = [backendWith({ retry: { backoff: () => 0 } }).open(), newRow()]
-    started.gateway.loseReply = () => {}
-    await store.insert(row)
-    const later = { ...row, revision: 2, state: '{"by":"another"}' }
-    started.gateway.loseReply = () => backend.open({ table }).store.replace(later)
-    expect(await store.replace({ ...row, revision: 1 })).toBe(true)
-    expect(await store.list('ann')).toEqual([later])
+  test('the manual gives the commands that are billed, and the keys that are not declared', async () => {
+    const { store, trips } = backendWith({ enableAutoPipelining: false }).open()
+    const app = createApp(store)
+    await browse([app], {}).post('/signIn?bob')
+    const ann = browse([app], {})
+    const monitor = await createClient({ url: database.url }).connect()
+    onTestFinished(() => monitor.destroy())
+    const lines = []
+    await monitor.monitor((line) => lines.push(line))
+
+    for (const [name, path] of [
+      ['A sign-in', '/signIn?ann'],
+      ['A check', '/hasAuth'],
+      ['A sign-out', '/signOut'],
+    ]) {
+      await ann.post(path)
+      await database.send('ECHO', name)
+      await vi.waitFor(() => expect(lines.at(-1)).toContain(name))
+      const commands = lines.splice(0).slice(0, -1)
+      const declared = trips.splice(0).flatMap(([, , count, ...rest]) => rest.slice(0, count))
+      const touched = commands.flatMap((line) => /lua] "\w+" "(.*?)"/.exec(line)?.[1] ?? [])
+      const undeclared = new Set(touched.filter((key) => !declared.includes(key)))
+      expect
+        .soft(readPage('docs/stores/key-value.md'))
+        .toContain(`| ${name} | ${commands.length} | ${undeclared.size} |`)
+    }
   })
 
   test.each(['order=ann', 'expiry=ann', 'expiry'])(

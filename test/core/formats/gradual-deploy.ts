@@ -18,14 +18,14 @@ export const RELEASES = {
 export const hasHistory = () =>
   spawnSync('git', ['cat-file', '-e', RELEASES.first], { cwd: ROOT }).status === 0
 
-export async function loadRelease(name) {
+export async function loadRelease(name, store = 'libsql') {
   const { path, remove } = scratchFolder()
   try {
     const input = execFileSync('git', ['archive', RELEASES[name], 'src'], { cwd: ROOT })
     execFileSync('tar', ['-x', '-C', path], { input })
     return {
       ...(await import(join(path, 'src/index.ts'))),
-      ...(await import(join(path, 'src/stores/libsql.ts'))),
+      ...(await import(join(path, `src/stores/${store}.ts`))),
     }
   } finally {
     remove()

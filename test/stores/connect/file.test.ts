@@ -1,4 +1,12 @@
-import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { join } from 'node:path'
 import { createClient } from '@libsql/client'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
@@ -19,6 +27,16 @@ function withoutDrivers() {
   return cwd
 }
 
+function addEmpty(cwd, names) {
+  const exports = { '.': './empty.js', './*': './empty.js' }
+  for (const name of names) {
+    const folder = join(cwd, 'node_modules', name)
+    mkdirSync(folder, { recursive: true })
+    writeFileSync(join(folder, 'package.json'), JSON.stringify({ name, version: '1.0.0', exports }))
+    writeFileSync(join(folder, 'empty.js'), 'module.exports = {}')
+  }
+}
+
 describe.each(Object.keys(COMMANDS))('on %s', (runtime) => {
   test('the default is a SQLite file that outlasts the process', async () => {
     const cwd = scratch()
@@ -36,7 +54,7 @@ describe.each(Object.keys(COMMANDS))('on %s', (runtime) => {
     writeFileSync(
       join(cwd, 'insert.js'),
       `import process from 'node:process'
-      import { openStore } from './src/connect/index.ts'
+      import { openStore } from './src/stores/connect/index.ts'
       const store = await openStore({ dir: 'a b/100%?#' })
       await store.insert(JSON.parse(process.argv[2]))
       await store.close()`,
@@ -52,7 +70,8 @@ describe.each(Object.keys(COMMANDS))('on %s', (runtime) => {
     expect(new Set(await (await opened({ dir })).list('ann'))).toEqual(new Set(rows))
   })
 
-  test('a driver that is not installed is named', async () => {
+  // An empty module is what Next.js has webpack put in the place of a missing driver.
+  test.each(['not installed', 'an empty module'])('a driver that is %s is named', async (state) => {
     const cwd = withoutDrivers()
     const packages = {
       'libsql://app.turso.io': '@libsql/client',
@@ -60,15 +79,19 @@ describe.each(Object.keys(COMMANDS))('on %s', (runtime) => {
       'mysql://127.0.0.1/app': 'mysql2',
       'postgres://u:p@a.neon.tech/app': '@neondatabase/serverless',
       'mysql://u:p@a.psdb.cloud/app': '@planetscale/database',
+      'redis://127.0.0.1': 'redis',
     }
+    if (state === 'an empty module') addEmpty(cwd, [...Object.values(packages), 'ioredis'])
     writeFileSync(
       join(cwd, 'open.js'),
-      `import { openStore } from './src/connect/index.ts'
+      `import { openStore } from './src/stores/connect/index.ts'
       for (const dsn of ${JSON.stringify(Object.keys(packages))}) {
         await openStore({ dsn }).catch((error) => console.log(error.code, error.message.split('Run: ')[1]))
-      }`,
+      }
+      await (await openStore({ dsn: ':memory:' })).migrate()`,
     )
-    const { out } = await execute([...COMMANDS[runtime], 'open.js'], cwd)
+    const { code, out } = await execute([...COMMANDS[runtime], 'open.js'], cwd)
+    expect(code).toBe(0)
     expect(out.trim().split('\n')).toEqual(
       Object.values(packages).map((name) => `missing_driver npm install ${name}`),
     )
@@ -105,6 +128,23 @@ test('a write outlasts a lock that another connection holds for a while', async 
   await lock.commit()
   await insertion
   expect((await other.execute('SELECT id FROM mhf_sessions')).rows).toHaveLength(1)
+})
+
+test('the switch to WAL waits for a reader', async () => {
+  const path = join(scratch(), 'app.db')
+  const reader = createClient({ url: `file:${path}` })
+  onTestFinished(() => reader.close())
+  await reader.execute('CREATE TABLE notes (n)')
+  const reading = await reader.transaction('deferred')
+  await reading.execute('SELECT * FROM notes')
+  // Each refusal ends in a pause, and the first ends the read.
+  const random = vi.spyOn(Math, 'random').mockImplementationOnce(() => {
+    reading.close()
+    return 0
+  })
+  onTestFinished(() => random.mockRestore())
+  await opened({ dsn: `file:${path}` })
+  expect(readFileSync(path)[18]).toBe(2)
 })
 
 test('a file that is no database is an error, and is left as it was', async () => {

@@ -18,10 +18,10 @@ export const describeBehaviour = (backend) =>
   describeOnOneStore('behaviour', backend, () => behaviourCases)
 
 /** Both suites, run by the program at `origin()`, which passes `/case` to `runCase`. */
-export function describeCasesInside(runtime, origin) {
+export function describeCasesInside(runtime, origin, { behaviour = true } = {}) {
   describe.each([
     ['contract', storeContract(() => {})],
-    ['behaviour', behaviourCases],
+    ...(behaviour ? [['behaviour', behaviourCases]] : []),
   ])(`%s, inside ${runtime}`, (_, cases) => {
     test.each(cases.map(({ name }) => name))('%s', async (name) => {
       const response = await fetch(`${origin()}/case`, { method: 'POST', body: name })

@@ -12,6 +12,8 @@ const initdb = findProgram(
   versions.map((version) => join(DEBIAN, version, 'bin')),
 )
 
+export const pgDump = findProgram(['pg_dump'], initdb ? [dirname(initdb)] : [])
+
 async function query(url, text, values = undefined) {
   const client = new pg.Client(url).on('error', () => {})
   await client.connect()

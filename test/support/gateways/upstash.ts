@@ -8,13 +8,7 @@ function inBase64(reply) {
   return typeof reply === 'string' && reply !== 'OK' ? Buffer.from(reply).toString('base64') : reply
 }
 
-/**
- * Set `loseReply` to a function, and the next
- * request is carried out, waits for that function, and then loses its connection.
- */
 export async function startUpstashGateway(redis) {
-  const gateway = { loseReply: undefined }
-
   async function answer(body, request) {
     if (request.headers.authorization !== `Bearer ${UPSTASH_TOKEN}`) {
       return [401, { error: 'WRONGPASS invalid or missing auth token' }]
@@ -30,15 +24,9 @@ export async function startUpstashGateway(redis) {
         ),
       ),
     )
-    const { loseReply } = gateway
-    if (loseReply) {
-      gateway.loseReply = undefined
-      await loseReply()
-      request.socket.destroy()
-    }
     return isPipeline ? [200, replies] : [replies[0].error ? 400 : 200, replies[0]]
   }
 
   const { host, stop } = await serveJson(['/', '/pipeline'], answer, () => {})
-  return Object.assign(gateway, { url: `http://${host}`, stop })
+  return { url: `http://${host}`, stop }
 }
