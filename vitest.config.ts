@@ -16,7 +16,7 @@ const MODES = {
 }
 
 const SLOW =
-  /\/(?:next|nuxt|sveltekit|runtimes|app|other-engines|postgres|mysql|sqlite|libsql)\.\w+\.ts$/
+  /\/(?:next|nuxt|sveltekit|sign-in|runtimes|app|other-engines|postgres|mysql|sqlite|libsql)\.\w+\.ts$/
 
 /** Vitest's first run goes by a file's size, and a short file that is slow would end up alone. */
 class SlowFirst extends BaseSequencer {
