@@ -4,7 +4,7 @@ import type { Auth, Visitor } from './api/visitor.ts'
 import type { Config } from './config/config.ts'
 import type { Repository } from './repository/repository.ts'
 import type { StateKeeper } from './state/keeper.ts'
-import type { Context } from './state/state.ts'
+import type { Context, State } from './state/state.ts'
 
 /** Its number must change whenever another release could not work with what it leads to. */
 export const INTERNALS: unique symbol = Symbol.for('hakkefuin.internals.1')
@@ -13,7 +13,12 @@ export interface Internals {
   config: Config
   repository: Repository
   /** Only a visitor has one. */
-  request?: { context: Context; keeper: StateKeeper }
+  request?: {
+    context: Context
+    keeper: StateKeeper
+    /** A passive check of which `onEvent` hears no refusal, for code that runs ahead of the guard. */
+    glance(): Promise<State>
+  }
 }
 
 /** Gives `undefined` for anything that the library did not make, such as a test's stand-in. */

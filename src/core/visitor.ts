@@ -63,7 +63,9 @@ export class RequestVisitor implements Visitor {
   [INTERNALS](): Internals {
     const context = this.#context
     const { config, repository } = context
-    return { config, repository, request: { context, keeper: this.#keeper } }
+    const glance = (): Promise<State> =>
+      this.#judge((context, state) => check(context, state, false, false))
+    return { config, repository, request: { context, keeper: this.#keeper, glance } }
   }
 
   async signIn(who: Identity, options: SignInOptions = {}): Promise<BearerSignedIn | CsrfFailed> {

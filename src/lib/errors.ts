@@ -8,11 +8,13 @@ export type ErrorCode =
   | 'missing_middleware'
   | 'cookie_too_large'
   | 'response_sent'
+  | 'refused'
   | 'store_unavailable'
   | 'vault_timeout'
 
 /**
- * Thrown for misuse and for a store that fails. A bad request is never an error: it is a result.
+ * Thrown for misuse and for a store that fails. A bad request is a result, and an error only
+ * where Next's `requireAuth` has no other way to stop it.
  *
  * @example
  * if (error instanceof HakkefuinError && error.code === 'store_unavailable') retryLater()

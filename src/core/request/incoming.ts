@@ -96,14 +96,6 @@ export class Incoming implements RequestHead {
     return this.#tokens
   }
 
-  /** What the browser wants the answer for (Fetch Metadata, and Sec-Purpose for a prefetch). */
-  purpose(): 'page' | 'background' | 'unknown' {
-    const destination = this.headers.get('sec-fetch-dest')
-    if (this.headers.has('sec-purpose')) return 'background'
-    if (destination === null) return 'unknown'
-    return /^(?:document|i?frame)$/.test(destination) ? 'page' : 'background'
-  }
-
   async #isExempt(): Promise<boolean> {
     // No Request can be made with these (Fetch Standard, "forbidden method").
     if (/^(?:CONNECT|TRAC[EK])$/i.test(this.method)) return false

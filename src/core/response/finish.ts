@@ -1,4 +1,5 @@
 import { TOKEN_HEADER } from '../../lib/http/bearer.ts'
+import { purposeOf } from '../../lib/http/origin.ts'
 import type { ResponseChanges, ResponseHead } from '../../lib/http/response.ts'
 import { signBearer } from '../formats/session-key.ts'
 import type { Context, State, Step } from '../state/state.ts'
@@ -79,7 +80,7 @@ function exchangeOf(
   return {
     came: (role) => incoming.cookies.has(role),
     cameAny: () => incoming.cookies.hasAny(),
-    purpose: () => incoming.purpose(),
+    purpose: () => purposeOf(incoming.headers),
     isHtml: () => /^\s*(?:text\/html|application\/xhtml)/i.test(headers.get('content-type') ?? ''),
     readOnly,
     status,

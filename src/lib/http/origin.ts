@@ -18,6 +18,14 @@ export function isWebSocketUpgrade(headers: Headers): boolean {
   return upgrade !== null && /websocket/i.test(upgrade)
 }
 
+/** What the browser wants the answer for (Fetch Metadata, and Sec-Purpose for a prefetch). */
+export function purposeOf(headers: Headers): 'page' | 'background' | 'unknown' {
+  const destination = headers.get('sec-fetch-dest')
+  if (headers.has('sec-purpose')) return 'background'
+  if (destination === null) return 'unknown'
+  return /^(?:document|i?frame)$/.test(destination) ? 'page' : 'background'
+}
+
 export function parseUrl(text: string): URL | undefined {
   try {
     return new URL(text)
