@@ -1,10 +1,12 @@
 import { headers } from 'next/headers'
 import { after } from 'next/server'
 import type { Auth, Visitor } from '../../core/api/visitor.ts'
+import type { RequestHead } from '../../lib/http/origin.ts'
 import { isFlashCookie, spendFlash } from './flash.ts'
 import { takeOver } from './handover.ts'
 import { type Interrupt, interruptOf } from './interrupt.ts'
-import { type CookieJar, currentHead, type Head, isRelayed, isRendering } from './request.ts'
+import { type CookieJar, currentHead, isRelayed, isRendering } from './request.ts'
+import { openNoting } from './same-table.ts'
 import { redirectingScope, type Scope } from './scope.ts'
 
 const EXPIRED = { maxAge: 0, expires: new Date(0) }
@@ -22,7 +24,7 @@ export async function runAction<Value>(
   const readOnly = isRelayed(sent) || isRendering(jar)
   const visitor =
     (!readOnly && takeOver(auth, 'POST', sent)) ||
-    auth.open(head, { waitUntil: after, readOnly, formField: (name) => form?.get(name) })
+    openNoting(auth, head, { waitUntil: after, readOnly, formField: (name) => form?.get(name) })
 
   let ending: Interrupt = { status: 200 }
   try {
@@ -36,7 +38,7 @@ export async function runAction<Value>(
 }
 
 /** Whether Next renders the next page into the action's own response, as it does where it can. */
-function rendersNow({ headers, url }: Head, { location }: Interrupt): boolean {
+function rendersNow({ headers, url }: RequestHead, { location }: Interrupt): boolean {
   if (location === undefined) return true
   if (!headers.has('next-action')) return false
   if (/^[/.]/.test(location)) return true

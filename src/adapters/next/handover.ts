@@ -2,7 +2,8 @@
 // proxy leaves its visitor here, which saves the page or the action a lookup. Elsewhere these find
 // nothing and look for themselves. The request carries only a random key, which no client is told.
 import type { Auth, Visitor } from '../../core/api/visitor.ts'
-import { cookiePairs } from './request.ts'
+import { cookieNamed } from './request.ts'
+import { isSameInAnyCopy } from './same-table.ts'
 
 interface Left {
   visitor: Visitor
@@ -27,8 +28,8 @@ function shelf(): Map<string, Left> {
 
 function credentialsOf(auth: Auth, method: string, sent: Headers): string {
   // Not the whole header, which Next writes anew when the application's proxy sets a cookie.
-  const cookie = cookiePairs(sent).findLast(({ name }) => name.endsWith(auth.cookieName))
-  return [auth.cookieName, method, cookie?.value, sent.get('authorization')].join('\n')
+  const cookie = cookieNamed(auth.cookieName, sent)
+  return [auth.cookieName, method, cookie, sent.get('authorization')].join('\n')
 }
 
 /** Puts the key by which `takeOver` finds the visitor into the headers that go on to the page. */
@@ -39,11 +40,12 @@ export function handOver(visitor: Visitor, method: string, onward: Headers): voi
   onward.set(KEY_HEADER, key)
 }
 
-/** The proxy's visitor, once, and only for the method and credentials that it was opened with. */
+/** The proxy's visitor, once, and only for the instance, method and credentials that it has. */
 export function takeOver(auth: Auth, method: string, sent: Headers): Visitor | undefined {
   const key = sent.get(KEY_HEADER) ?? ''
   const left = shelf().get(key)
   if (left?.credentials !== credentialsOf(auth, method, sent)) return undefined
+  if (!isSameInAnyCopy(auth, left.visitor)) return undefined
   shelf().delete(key)
   return left.visitor
 }

@@ -1,12 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { cookies } from 'next/headers'
-import { NextResponse } from 'next/server'
+import { type NextRequest, NextResponse } from 'next/server'
 import type { SessionData } from '../../core/api/results.ts'
 import type { Visitor } from '../../core/api/visitor.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
 import { createGuard, type GuardOptions } from '../shared/guard.ts'
 import { type AuthSource, checkSource, resolveAuth } from '../shared/source.ts'
 import { runAction } from './action.ts'
+import { GuardCall, type Handler, heedingGuards } from './guard-call.ts'
 import { goesOn } from './onward.ts'
 import { type ProxyRequest, prepare } from './proxy.ts'
 import { openRender } from './render.ts'
@@ -25,28 +26,30 @@ export interface NextHelpers {
    * Makes the default export of `proxy.ts`. It rotates the cookie, uses up the flash and answers an
    * outage, none of which a page can. It guards nothing. A proxy of your own runs first.
    */
-  proxy<Incoming extends ProxyRequest, Event>(
+  proxy<Incoming extends ProxyRequest = NextRequest, Event = unknown>(
     own?: (request: Incoming, event: Event) => ProxyAnswer | Promise<ProxyAnswer>,
-  ): (request: Incoming, event: Event) => Promise<Response>
+  ): (request: ProxyRequest, event: Event) => Promise<Response>
   /** The visitor, in a Server Component, where it only reads, or under `action` or `route`. */
   getVisitor(): Promise<Visitor>
   /**
    * Gives the session of a signed-in, unlocked visitor. For anyone else it throws, as `redirect()`
    * does. It works wherever `getVisitor` does.
+   *
+   * **Await it, and outside any `try`.** Otherwise the code after it runs for anyone.
    */
   requireAuth(options?: GuardOptions): Promise<SessionData>
-  /** Makes a Server Action. The CSRF token is read from its `FormData` argument. */
+  /** Makes a Server Action, and guards nothing. The CSRF token is read from its `FormData` argument. */
   action<Args extends unknown[], Value>(
     handler: (visitor: Visitor, ...args: Args) => Value | Promise<Value>,
   ): (...args: Args) => Promise<Value>
-  /** Makes a route handler. Next's context follows the visitor. */
-  route<Incoming extends Request, Context>(
+  /** Makes a route handler, and guards nothing. Next's context follows the visitor. */
+  route<Incoming extends Request = NextRequest, Context = unknown>(
     handler: (
       request: Incoming,
       visitor: Visitor,
       context: Context,
     ) => Response | Promise<Response>,
-  ): (request: Incoming, context: Context) => Promise<Response>
+  ): (request: Request, context: Context) => Promise<Response>
 }
 
 /**
@@ -63,7 +66,7 @@ export interface NextHelpers {
 export function hakkefuin(source: AuthSource, defaults: GuardOptions = {}): NextHelpers {
   checkSource(source)
   const usualGuard = createGuard(defaults)
-  const handlers = new AsyncLocalStorage<Scope>()
+  const handlers = new AsyncLocalStorage<Handler>()
   // Next has one jar for each render, and a new one for the render that follows an action.
   const renders = new WeakMap<CookieJar, Promise<Scope>>()
 
@@ -84,11 +87,16 @@ export function hakkefuin(source: AuthSource, defaults: GuardOptions = {}): Next
     return render
   }
 
+  function within<Value>(scope: Scope, run: () => Value | Promise<Value>): Promise<Value> {
+    const handler = { ...scope, calls: [] }
+    return handlers.run(handler, () => heedingGuards(handler, run))
+  }
+
   return {
     proxy(own) {
       if (own !== undefined) needsFunction(own, 'export default proxy(), or proxy(yourOwn)')
       return async (request, event) => {
-        const response = (await own?.(request, event)) ?? NextResponse.next()
+        const response = (await own?.(request as never, event)) ?? NextResponse.next()
         if (!goesOn(request, response)) return response
         return prepare(await resolveAuth(source), request, response)
       }
@@ -96,11 +104,14 @@ export function hakkefuin(source: AuthSource, defaults: GuardOptions = {}): Next
 
     getVisitor: async () => (await currentScope()).visitor,
 
-    async requireAuth(options) {
-      const guard = options ? createGuard({ ...defaults, ...options }) : usualGuard
-      const { visitor, refuse } = await currentScope()
-      const check = await guard.check(visitor)
-      return check.result === 1 ? check.data : refuse(check, guard)
+    requireAuth(options) {
+      const call = new GuardCall(currentScope(), async ({ visitor, refuse }) => {
+        const guard = options ? createGuard({ ...defaults, ...options }) : usualGuard
+        const check = await guard.check(visitor)
+        return check.result === 1 ? check.data : refuse(check, guard)
+      })
+      handlers.getStore()?.calls.push(call)
+      return call
     },
 
     action(handler) {
@@ -110,8 +121,8 @@ export function hakkefuin(source: AuthSource, defaults: GuardOptions = {}): Next
         if (outer) return handler(outer.visitor, ...args)
         const jar = await cookies()
         const form = args.findLast((arg) => arg instanceof FormData)
-        return runAction(await resolveAuth(source), jar, form, async (scope) =>
-          handlers.run(scope, () => handler(scope.visitor, ...args)),
+        return runAction(await resolveAuth(source), jar, form, (scope) =>
+          within(scope, () => handler(scope.visitor, ...args)),
         )
       }
     },
@@ -122,7 +133,7 @@ export function hakkefuin(source: AuthSource, defaults: GuardOptions = {}): Next
         // Stops a build from running the handler ahead of time, with no secret.
         await cookies()
         return runRoute(await resolveAuth(source), request, (scope) =>
-          handlers.run(scope, () => handler(request, scope.visitor, context)),
+          within(scope, () => handler(request as never, scope.visitor, context)),
         )
       }
     },

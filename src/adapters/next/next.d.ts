@@ -17,6 +17,9 @@ declare module 'next/navigation' {
 }
 
 declare module 'next/server' {
-  export function after(work: Promise<unknown>): void
+  export interface NextRequest extends Request {
+    nextUrl: { pathname: string; search: string }
+  }
+  export function after(work: Promise<unknown> | (() => unknown)): void
   export const NextResponse: { next(): Response }
 }

@@ -1,7 +1,5 @@
 import type { cookies } from 'next/headers'
-
-/** A request without its body, as `auth.open` takes it. */
-export type Head = Pick<Request, 'method' | 'url' | 'headers'>
+import type { RequestHead } from '../../lib/http/origin.ts'
 
 export type CookieJar = Awaited<ReturnType<typeof cookies>>
 
@@ -19,13 +17,13 @@ export function isRelayed(sent: Headers): boolean {
 }
 
 /** `headers()` keeps the cookies that came, and only `cookies()` has those that an action set since. */
-export function currentHead(method: string, sent: Headers, jar: CookieJar): Head {
+export function currentHead(method: string, sent: Headers, jar: CookieJar): RequestHead {
   const headers = new Headers([...sent])
   headers.set('cookie', currentCookies(sent, jar))
   return headOf(method, headers)
 }
 
-export function headOf(method: string, sent: Headers): Head {
+export function headOf(method: string, sent: Headers): RequestHead {
   const scheme = /https/i.test(sent.get('x-forwarded-proto') ?? '') ? 'https' : 'http'
   const url = new URL(`${scheme}://localhost`)
   url.host = sent.get('host') ?? ''
@@ -40,24 +38,31 @@ export function cookiePairs(sent: Headers): { name: string; value: string }[] {
   })
 }
 
+/** The value of the last cookie of that name, whatever its prefix. */
+export function cookieNamed(name: string, sent: Headers): string | undefined {
+  return cookiePairs(sent).findLast((pair) => pair.name.endsWith(name))?.value
+}
+
+/** The Cookie header after these have been set. An empty value takes one away. */
+export function cookiesAfter(sent: Headers, set: { name: string; value: string }[]): string {
+  const kept = cookiePairs(sent).filter((came) => !set.some(({ name }) => name === came.name))
+  return cookieHeader([...kept, ...set.filter(({ value }) => value)])
+}
+
 export function cookieHeader(pairs: { name: string; value: string }[]): string {
   return pairs.map(({ name, value }) => `${name}=${value}`).join('; ')
 }
 
 // The jar alone will not do: it keeps one cookie of each name, which would hide a planted second one.
 function currentCookies(sent: Headers, jar: CookieJar): string {
-  const came = cookiePairs(sent)
-  const asJarHadThem = new Set(came.map(({ name, value }) => `${name}=${decoded(value)}`))
-  const changed = new Map(
-    jar
-      .getAll()
-      .filter(({ name, value }) => !asJarHadThem.has(`${name}=${value}`))
-      .map(({ name, value }) => [name, encodeURIComponent(value)]),
+  const asJarHadThem = new Set(
+    cookiePairs(sent).map(({ name, value }) => `${name}=${decoded(value)}`),
   )
-  return cookieHeader([
-    ...came.filter(({ name }) => !changed.has(name)),
-    ...[...changed].flatMap(([name, value]) => (value ? { name, value } : [])),
-  ])
+  const changed = jar
+    .getAll()
+    .filter(({ name, value }) => !asJarHadThem.has(`${name}=${value}`))
+    .map(({ name, value }) => ({ name, value: encodeURIComponent(value) }))
+  return cookiesAfter(sent, changed)
 }
 
 function decoded(value: string): string {

@@ -1,5 +1,6 @@
 import { after } from 'next/server'
 import type { Auth } from '../../core/api/visitor.ts'
+import { answerError } from '../shared/answer-error.ts'
 import { interruptOf } from './interrupt.ts'
 import { isRelayed } from './request.ts'
 import type { Scope } from './scope.ts'
@@ -28,9 +29,7 @@ export async function runRoute(
     return await visitor.commit(await run({ visitor, refuse }))
   } catch (error) {
     const meant = meantBy(error)
-    const answer = await (meant ? visitor.commit(meant) : visitor.fail(error))
-    if (answer) return answer
-    throw error
+    return meant ? visitor.commit(meant) : answerError(visitor, error)
   }
 }
 

@@ -3,15 +3,19 @@ import { join } from 'node:path'
 import { describe, test } from 'vitest'
 import { inBrowser } from '../../examples/browser/fixture.ts'
 import { ROOT } from '../../support/runtimes.ts'
+import { guardTable } from '../table/cases.ts'
 import { builtExample, running } from './example.ts'
 import { sharedFlow } from './flow.ts'
 import { actionTests } from './next/actions.ts'
+import { cacheComponentsTests } from './next/cache-components.ts'
+import { cacheTests } from './next/caches.ts'
 import { flashTests } from './next/flash.ts'
 import { lookupTests } from './next/lookups.ts'
 import { ownProxyTests } from './next/own-proxy.ts'
 import { pageTests } from './next/pages.ts'
 import { rotationTests } from './next/rotation.ts'
 import { routeTests } from './next/routes.ts'
+import { slipTests } from './next/slips.ts'
 
 // The build has no secret, and of the drivers that hakkefuin/connect knows only one is installed.
 const example = builtExample('next')
@@ -26,10 +30,15 @@ inBrowser('in Next', () => {
     describe('route handlers', () => routeTests(site))
     describe('a flash', () => flashTests(site))
     describe('lookups', () => lookupTests(site))
+    describe('a slip', () => slipTests(site))
+    // Its guard checks at once, so there is none to make at set-up.
+    guardTable(site, { slips: ['drop', 'swallow'], without: ['set-up'] })
   })
   describe('with a new cookie on every request, and no grace', () => {
     rotationTests(running(() => example.start({ ROTATE_EVERY: '1ms', GRACE: '0' })))
   })
+  describe('with a cache', () => cacheTests(example))
+  describe('with cacheComponents', () => cacheComponentsTests(example))
 })
 
 describe("the application's own proxy", () => {

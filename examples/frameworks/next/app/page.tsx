@@ -28,7 +28,7 @@ export default async function Home() {
           Sign out
         </button>
       </form>
-      <Link href="/other">Other page</Link>
+      <Link href="/other">Other page</Link> <Link href="/account">Account</Link>
     </main>
   )
 }

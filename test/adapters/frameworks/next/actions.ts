@@ -11,10 +11,18 @@ import {
   post,
   SCRIPTING,
   signedOutPage,
+  spoilToken,
   verdictIs,
 } from './steps.ts'
 
 export function actionTests(site) {
+  async function bobSignsInBeside(page) {
+    const tab = await page.context().newPage()
+    await load(tab, `${site.origin}/trap`)
+    await act(tab, 'sign-in')
+    await verdictIs(tab, '200 bob')
+  }
+
   describe.each(SCRIPTING)('%s JavaScript', (_, options) => {
     test('the render that follows an action sees what the action did', async () => {
       const page = await signedOutPage(`${site.origin}/trap`, options)
@@ -35,15 +43,32 @@ export function actionTests(site) {
       await act(page, 'guard')
       await shows(page, 'Did guard.')
 
-      await field(page, 'mhf_csrf_token').evaluate((input) => {
-        input.form.append(Object.assign(input.cloneNode(), { value: 'wrong' }))
-        input.name = ''
-      })
+      await spoilToken(page)
       page.context().removeAllListeners('weberror')
       expect((await act(page, 'guard revoke')).status()).toBe(500)
       await eventually(site.output).toContain('token_mismatch')
       await load(page, `${site.origin}/trap`)
       await verdictIs(page, '200 ann')
+    })
+
+    test("a stale tab's form shows the refusal, and works again after a reload", async () => {
+      const page = await pageOfAnn(site, '/account', options)
+      const rename = async () => {
+        await field(page, 'nickname').fill('Annie')
+        await post(page, 'Rename')
+      }
+      await bobSignsInBeside(page)
+      await rename()
+      await shows(page, 'This page is out of date.')
+      await load(page, `${site.origin}/account`)
+      await rename()
+      await shows(page, 'Hello, Annie.')
+    })
+
+    test('the guard sends an action that is not fresh to reauthUrl', async () => {
+      const page = await pageOfAnn(site, '/trap', options)
+      await act(page, 'fresh')
+      await isAt(page, '/trap/static')
     })
 
     test('the guard sends an action to the lock page', async () => {
@@ -78,6 +103,21 @@ export function actionTests(site) {
       await tab.goto(`${site.origin}/trap`)
       await verdictIs(tab, '200 ann')
     })
+  })
+
+  test('an action with no form takes the token as an argument, and a stale one ends nothing', async () => {
+    const page = await pageOfAnn(site, '/account')
+    page.context().removeAllListeners('weberror')
+    const other = await signedOutPage(`${site.origin}/trap/static`)
+    await bobSignsInBeside(other)
+    const statusOfOther = async () => (await other.request.get(`${site.origin}/api/hello`)).status()
+    await bobSignsInBeside(page)
+    expect((await post(page, 'End other sessions')).status()).toBe(500)
+    expect(await statusOfOther()).toBe(200)
+
+    await load(page, `${site.origin}/account`)
+    expect((await post(page, 'End other sessions')).status()).toBe(200)
+    expect(await statusOfOther()).toBe(401)
   })
 
   test('an action that is not wrapped gets no visitor, and an error that names the fix', async () => {

@@ -7,6 +7,7 @@ import {
   credentialsOfAnn,
   PAGE_LOAD,
   pageOfAnn,
+  post,
   roundTrips,
   SCRIPTING,
   SKIPS_PROXY,
@@ -58,6 +59,11 @@ export function lookupTests(site) {
       await shows(page, 'Did guard.')
     }
     expect(await roundTrips(site, run)).toBe(1)
+  })
+
+  test('so does one that hands its token to the guard, beside the 2 of its revokeAll', async () => {
+    const page = await pageOfAnn(site, '/account')
+    expect(await roundTrips(site, () => post(page, 'End other sessions'))).toBe(3)
   })
 
   test.each(

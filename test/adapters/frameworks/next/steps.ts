@@ -22,7 +22,8 @@ export async function credentialsOfAnn(site) {
   const body = new FormData()
   const fields = { ...(await hiddenFields('/login')), ...CREDENTIALS }
   for (const [name, value] of Object.entries(fields)) body.set(name, value)
-  const response = await ask(site, '/login', { origin: site.origin }, { method: 'POST', body })
+  const ours = { origin: site.origin, 'sec-fetch-site': 'same-origin' }
+  const response = await ask(site, '/login', ours, { method: 'POST', body })
   const { clg, _mhf } = cookiesSetBy(response)
   const cookie = `clg=${clg}; _mhf=${_mhf}`
   const { mhf_csrf_token } = await hiddenFields('/login', { cookie, ...SKIPS_PROXY })
@@ -56,6 +57,14 @@ export async function post(page, button) {
   const answer = page.waitForResponse((response) => response.request().method() === 'POST')
   await press(page, button)
   return answer
+}
+
+/** As in a tab that was left open across a sign-out. React would put a changed value back. */
+export function spoilToken(page) {
+  return field(page, 'mhf_csrf_token').evaluate((input) => {
+    input.form.append(Object.assign(input.cloneNode(), { value: 'wrong' }))
+    input.name = ''
+  })
 }
 
 export const verdictIs = (page, verdict) => shows(page, `Verdict: ${verdict}`)

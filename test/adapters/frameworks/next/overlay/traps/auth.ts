@@ -1,9 +1,14 @@
 // Takes the place of lib/auth.ts, to give the example's proxy a part of the application's own.
 import { type NextRequest, NextResponse } from 'next/server'
 import * as example from '../lib/auth'
+import { cached } from './cached'
 import { shared } from './shared'
+import * as table from './table'
 
-export const { getVisitor, requireAuth, action, route } = example
+const { CACHE, PAGES_AT, BEHIND_PROXY } = process.env
+const helpers = CACHE ? cached : example
+
+export const { getVisitor, requireAuth, action, route } = helpers
 
 function own(request: NextRequest): NextResponse | undefined {
   shared()
@@ -27,4 +32,17 @@ function own(request: NextRequest): NextResponse | undefined {
   }
 }
 
-export const proxy = () => example.proxy(own)
+/** With PAGES_AT it stands in front of another process, as on a host that runs it apart. */
+export const proxy = () => async (request: NextRequest, event: unknown) => {
+  if (BEHIND_PROXY) return NextResponse.next()
+  const { pathname, search } = request.nextUrl
+  const response = await (pathname.startsWith('/table/') ? table : helpers).proxy(own)(
+    request,
+    event,
+  )
+  if (PAGES_AT && response.headers.has('x-middleware-next')) {
+    response.headers.delete('x-middleware-next')
+    response.headers.set('x-middleware-rewrite', PAGES_AT + pathname + search)
+  }
+  return response
+}

@@ -1,8 +1,11 @@
 'use server'
 
+import { HakkefuinError } from 'hakkefuin'
 import { refresh, unstable_cache } from 'next/cache'
 import { notFound, redirect } from 'next/navigation'
 import { action, requireAuth } from '@/lib/auth'
+import { others } from '@/traps/others'
+import { slipsOf } from '@/traps/slips'
 
 const update = action(async (visitor, _: FormData) => visitor.authUpdate())
 
@@ -10,6 +13,12 @@ export const act = action(async (visitor, _state: string, form: FormData): Promi
   const steps = String(form.get('steps')).split(' ')
   for (const step of steps) {
     if (step === 'guard') await requireAuth()
+    await slipsOf(requireAuth)[step]?.()
+    if (step === 'fresh') await requireAuth({ freshWithin: '1ms', reauthUrl: '/trap/static' })
+    if (step === 'show') {
+      const outcome = await requireAuth({ signInUrl: undefined }).catch((error) => error)
+      if (outcome instanceof HakkefuinError) return `Caught ${outcome.code}.`
+    }
     if (step === 'cached') await unstable_cache(() => requireAuth())()
     if (step === 'sign-in') await visitor.signIn('bob')
     if (step === 'lock') await visitor.lock()
@@ -29,3 +38,7 @@ export const act = action(async (visitor, _state: string, form: FormData): Promi
 export async function unwrapped(): Promise<void> {
   await requireAuth()
 }
+
+export const asTwin = others.twin.action(async (_, _form: FormData) => {
+  await others.twin.requireAuth()
+})

@@ -1,0 +1,3 @@
+import { table } from '@/traps/table'
+
+export const GET = (request: Request) => table.control(new URL(request.url).searchParams)
