@@ -1,5 +1,6 @@
 // Requests and changes that cross, in orders that the simulation found.
 import { expect } from 'chai'
+import { vault } from '../../src/extras/vault/index.ts'
 import { gate, HOUR, MINUTE, SECOND } from './site.ts'
 
 const ADMIN = { attributes: { role: 'admin' } }
@@ -17,6 +18,24 @@ export const crossingCases = {
       return visitor.unlock(() => expect.fail('verify ran with no lock'))
     })
     expect(value).to.include({ result: 1 })
+  },
+
+  async 'a vault update whose reply is lost counts as saved, though another has followed it'(open) {
+    const lose = () => Promise.reject(new Error('lost'))
+    const count = (visitor) => vault(visitor).update(({ n = 0 }) => ({ n: n + 1 }))
+    for (const driverResends of [true, false]) {
+      const site = open()
+      const browser = await site.signedIn()
+      let writes = 0
+      site.intercept = async (method, proceed) => {
+        if (method !== 'replace' || ++writes !== 2) return proceed()
+        await proceed()
+        expect((await browser.snapshot().post(count)).value).to.eql({ n: 2 })
+        return driverResends ? proceed() : lose()
+      }
+      expect((await browser.post(count)).value).to.eql({ n: 1 })
+      expect((await browser.post(count)).value).to.eql({ n: 3 })
+    }
   },
 
   async 'a session that update finds expired is not extended by a slower clock'(open) {

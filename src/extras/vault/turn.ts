@@ -54,7 +54,7 @@ export class Turn {
 
   /** Writes the vault and ends the turn. Gives `false` if the session has ended. */
   async save(vault: string | undefined): Promise<boolean> {
-    const before = this.record?.vault
+    const { vault: before, vaultTurn } = this.record ?? {}
 
     // After its time, it may still write as long as no other has changed the vault or is about to.
     const decide: Decision = (latest) =>
@@ -65,8 +65,12 @@ export class Turn {
     const record = await this.#change(decide).catch((error) =>
       isOutage(error) ? this.#change(decide) : Promise.reject(error),
     )
-    if (!record || !isLive(record, this.#host.config.now())) return false
-    if (record.vault === vault) return true
+    const now = this.#host.config.now()
+    if (!record || !isLive(record, now)) return false
+    // This early, not even a faster clock lets another take the turn. So our own write ended it,
+    // though its reply was lost and others may have saved since.
+    const isEarly = now < (vaultTurn?.until ?? 0) - TURN_MS / 2
+    if (record.vault === vault || isEarly) return true
     throw new HakkefuinError(
       'vault_timeout',
       'A change of the vault took over 30 seconds, and another has had its turn. Its values were not saved.',
