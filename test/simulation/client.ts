@@ -1,5 +1,6 @@
 import { type Credentials, SITE, TOKEN_HEADER } from './credentials.ts'
 import {
+  type Cookies,
   type Exchange,
   isForeign,
   isForwarded,
@@ -44,6 +45,10 @@ export class Client {
     return copy
   }
 
+  held(): Cookies {
+    return this.#credentials.held(this.#world.scheduler.now)
+  }
+
   /** Sends a request from a tab of its own, and does not wait. */
   send(wish: Wish): void {
     this.#world.scheduler.spawn(() => this.ask(wish))
@@ -53,14 +58,14 @@ export class Client {
   async ask(wish: Wish): Promise<void> {
     const { scheduler, random, settings, journal, oracle } = this.#world
     const { cutOff } = this
-    const exchange = this.#compose(wish)
+    const instance = random.pick(this.#world.site)
+    const exchange = this.#compose(wish, instance.name)
     const request = new Request(new URL(exchange.via, SITE), {
       method: isSafe(wish.action) ? 'GET' : 'POST',
       headers: this.#credentials.headersFor(exchange),
     })
-    const instance = random.pick(this.#world.site)
     const delayRate = wish.direct ? 0 : settings.delayRate
-    oracle.sent(exchange, instance.name)
+    oracle.sent(exchange)
     await this.#travel('request', settings.slowestRequest, delayRate)
 
     exchange.arrivedAt = scheduler.now
@@ -76,16 +81,17 @@ export class Client {
     if (exchange.lost) return journal.count('network: response lost')
     // Only a response with a cookie can do harm by being late.
     const matters = Object.keys(exchange.set).length > 0
+    if (wish.heldUp) await scheduler.sleep(wish.heldUp)
     await this.#travel('response', settings.slowestResponse, delayRate ** (matters ? 0.5 : 1))
 
     if (exchange.leftAt < this.#latestDelivered) journal.count('network: response overtaken')
     this.#latestDelivered = Math.max(this.#latestDelivered, exchange.leftAt)
     this.#credentials.keep(exchange, response, scheduler.now)
-    oracle.delivered(exchange, this.#credentials.held(scheduler.now))
+    oracle.delivered(exchange, this.held())
     if (!isForeign(wish)) this.#learn(exchange)
   }
 
-  #compose(wish: Wish): Exchange {
+  #compose(wish: Wish, instance: string): Exchange {
     const { scheduler, random } = this.#world
     // `SameSite` keeps the cookies back, unless the other site is a sibling.
     const cookieless = wish.via === 'exempt' || (wish.via === 'cross-site' && random.chance(0.7))
@@ -94,7 +100,8 @@ export class Client {
       ...wish,
       name: `${this.party.name}#${++this.#world.requests}`,
       from: this.party,
-      sent: cookieless ? {} : this.#credentials.held(scheduler.now),
+      instance,
+      sent: cookieless ? {} : { ...this.held(), ...(wish.planted && { cache: wish.planted }) },
       token: isSafe(wish.action) ? undefined : this.#tokenFor(wish),
       sentAt: scheduler.now,
       arrivedAt: Number.NaN,
@@ -107,7 +114,7 @@ export class Client {
   #tokenFor({ action, direct }: Wish): string | undefined {
     const { random } = this.#world
     if (this.party.kind === 'app') return undefined
-    if (!direct && random.chance(action === 'signOut' ? 0.3 : 0.12)) {
+    if (!direct && random.chance(action === 'signOut' ? 0.5 : 0.12)) {
       return random.pick([...this.#pages, this.#forms.at(-1), 'made-up', undefined])
     }
     return action === 'signIn' ? random.pick(this.#forms) : this.#pages.at(-1)

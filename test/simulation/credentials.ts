@@ -1,5 +1,5 @@
 import { CookieJar } from '../../src/testing/cookie-jar.ts'
-import { type Cookies, type Exchange, isCheck, isSafe, type Role } from './events.ts'
+import { type Cookies, type Exchange, type FixedRole, isCheck, isSafe } from './events.ts'
 
 export const SITE = new URL('https://app.test/')
 export const TOKEN_HEADER = 'mhf_csrf_token'
@@ -14,20 +14,24 @@ export interface Credentials {
   copy(): Credentials
 }
 
-const NAMES: Record<Role, string> = {
+const NAMES: Record<FixedRole, string> = {
   auth: '__Host-clg',
   pairing: '__Host-_mhf',
   lock: '__Host-clglc',
   data: '__Host-_mhf_data',
   flash: '__Host-_mhf_flash',
   form: '__Host-_mhf_csrf',
+  cache: '__Host-clg_cache',
+  mark: '__Host-clg_mark',
 }
+/** The cookies of `once` have names of their own, which begin so. */
+const STEM = `${NAMES.pairing}_`
 const ROLES = new Map(Object.entries(NAMES).map(([role, name]) => [name, role]))
 
 function byRole(pairs: string[][]): Cookies {
   const cookies: Record<string, string> = {}
   for (const [name = '', value = ''] of pairs) {
-    const role = ROLES.get(name)
+    const role = name.startsWith(`${STEM}once_`) ? name.slice(STEM.length) : ROLES.get(name)
     if (!role) throw new Error(`The simulation knows no cookie named ${name}`)
     cookies[role] = value
   }
@@ -61,7 +65,9 @@ export class Jar implements Credentials {
 
   headersFor(exchange: Exchange): Record<string, string> {
     const { sent, token, from, via } = exchange
-    const pairs = Object.entries(sent).map(([role, value]) => `${NAMES[role as Role]}=${value}`)
+    const pairs = Object.entries(sent).map(
+      ([role, value]) => `${NAMES[role as FixedRole] ?? STEM + role}=${value}`,
+    )
     const describesItself = from.kind === 'browser' && via !== 'forwarder' && via !== 'renderer'
     return {
       ...(pairs.length > 0 && { cookie: pairs.join('; ') }),

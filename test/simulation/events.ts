@@ -4,7 +4,8 @@ import type { AuthResult, SignOutResult } from '../../src/index.ts'
 /** What can be seen of a world from outside the library. Times are virtual, and free of skew. */
 
 /** A bearer token counts as an auth cookie. `form` is the signed-out visitor's token. */
-export type Role = 'auth' | 'pairing' | 'lock' | 'data' | 'flash' | 'form'
+export type FixedRole = 'auth' | 'pairing' | 'lock' | 'data' | 'flash' | 'form' | 'cache' | 'mark'
+export type Role = FixedRole | `once_${string}`
 /** Opaque values. In a response, an empty one clears the cookie. */
 export type Cookies = Partial<Record<Role, string>>
 
@@ -44,8 +45,44 @@ export interface Wish {
   /** Who signs in. */
   identity?: string
   knowsPassword?: boolean
+  /** How long `verify` runs. */
+  proofTakes?: number
   /** It meets no delay and no loss, and a quick handler. */
   direct?: boolean
+  /** How long its response takes. */
+  heldUp?: number
+  /** Its check says `cache: false`. */
+  uncached?: boolean
+  /** Another browser's cache cookie, to send in place of its own. */
+  planted?: string
+  errand?: Errand
+}
+
+/** What a route does with `once` or `vault`, after its check. */
+export type Errand =
+  | {
+      method: 'issue'
+      /** Through the visitor, and otherwise through the instance. */
+      bound: boolean
+      time: number
+      attempts: number
+      identity: string | undefined
+      onToken(token: string): void
+    }
+  | {
+      method: 'take' | 'peek'
+      token: string
+      /** What `verify` says, if there is one. */
+      answer: boolean | undefined
+      /** Through the instance, which knows of no browser. */
+      anonymous: boolean
+    }
+  | { method: 'get' | 'refresh' }
+
+/** What the application keeps in a vault: the requests that have refreshed a token, and its end. */
+export interface Tokens {
+  by?: string[]
+  until?: number
 }
 
 export type Values = Record<string, unknown>
@@ -64,6 +101,8 @@ export interface Exchange extends Wish {
   name: string
   from: Party
   via: Via
+  /** The name of the instance that it goes to. */
+  instance: string
   sent: Cookies
   token: string | undefined
   sentAt: number
@@ -81,11 +120,15 @@ export interface Exchange extends Wish {
   threw?: boolean
   /** One of its store calls was made to fail. */
   faulted?: boolean
+  /** One of its reads has been answered. */
+  read?: boolean
 }
+
+export type Administration = 'revoke' | 'revokeAll' | 'revokeEveryone' | 'purge' | 'update' | 'list'
 
 /** One call of a visitor's method or of `auth.sessions`, or the rest of a request's handling. */
 export interface Call {
-  method: Action | 'respond' | 'revoke' | 'revokeAll' | 'revokeEveryone' | 'purge' | 'update'
+  method: Action | Errand['method'] | Administration | 'respond'
   exchange?: Exchange
   /** The sessions that an administrator names. */
   covers?(session: { id: string; identity: string }): boolean
@@ -104,6 +147,18 @@ export interface Call {
   verifiedAt?: number
   /** When a write of its own last changed a row. */
   wroteAt?: number
+  /** It has called the store, and a driver has sent one of its writes twice. */
+  queried?: boolean
+  sentTwice?: boolean
+}
+
+/** `verifiedAt` is also when a vault's `change` ended, and `result` the check after a `null`. */
+export interface ErrandCall extends Call {
+  exchange: Exchange
+  errand: Errand
+  /** None if it threw. */
+  gave?: string | object | null
+  timedOut?: boolean
 }
 
 /** The call that the running code belongs to, so that the store knows who is asking. */

@@ -22,6 +22,21 @@ export type Rule =
   | 'bearer'
   | 'honest'
   | 'honest-lock'
+  | 'single-use'
+  | 'own-browser'
+  | 'tries'
+  | 'revoked-value'
+  | 'hidden-rows'
+  | 'honest-take'
+  | 'one-refresh'
+  | 'saved'
+  | 'dead-holder'
+  | 'own-vault'
+  | 'honest-vault'
+  | 'cache-time'
+  | 'own-change'
+  | 'cache-privacy'
+  | 'honest-cache'
 
 export interface Violation {
   rule: Rule

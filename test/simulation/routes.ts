@@ -1,4 +1,5 @@
 import type { Visitor } from '../../src/index.ts'
+import { runErrand } from './errands.ts'
 import {
   type Action,
   type Call,
@@ -10,7 +11,8 @@ import {
   isSafe,
   type Values,
 } from './events.ts'
-import { FRESH_WITHIN, MINUTE, RIGHTS, SECOND, SKEW, SLOWEST_CHANGE } from './settings.ts'
+import type { Library } from './isolate.ts'
+import { FRESH_WITHIN, MINUTE, RIGHTS, SECOND, SLOWEST_CHANGE } from './settings.ts'
 import type { World } from './world.ts'
 
 const DATA_KEYS = ['cart', 'draft', 'theme']
@@ -20,7 +22,12 @@ const ALL_RIGHTS = Object.fromEntries(RIGHTS.map((right) => [right, true]))
 export class HandlerError extends Error {}
 
 /** The application: it makes the call that the request asks for, among other work. */
-export async function route(world: World, visitor: Visitor, exchange: Exchange): Promise<Response> {
+export async function route(
+  world: World,
+  library: Library,
+  visitor: Visitor,
+  exchange: Exchange,
+): Promise<Response> {
   const { scheduler, random, settings, journal, oracle } = world
   const { action, from } = exchange
 
@@ -44,6 +51,7 @@ export async function route(world: World, visitor: Visitor, exchange: Exchange):
     if (usesData && dataFirst) exchange.data = await useData(world, visitor, exchange)
     await run(action)
     if (usesData && !dataFirst) exchange.data = await useData(world, visitor, exchange)
+    if (exchange.errand) await runErrand(world, library, visitor, exchange)
     await work(2 * settings.rotateEvery)
   } else {
     if (action === 'signIn' && exchange.token) exchange.validated = await visitor.csrfValidate()
@@ -81,18 +89,23 @@ async function useData({ random }: World, visitor: Visitor, exchange: Exchange):
 
 async function invoke(world: World, visitor: Visitor, call: Call): Promise<Call['result']> {
   const { scheduler, random, settings, oracle } = world
-  const { name, from, identity, calls, knowsPassword = false } = call.exchange as Exchange
+  const {
+    name,
+    from,
+    identity,
+    calls,
+    uncached,
+    proofTakes,
+    knowsPassword = false,
+  } = call.exchange as Exchange
   const verify = async () => {
     call.proof = knowsPassword
     call.reservedAt = call.wroteAt
     oracle.guessed(call)
-    const usual = random.between(1, random.pick([200, 200, 3 * SECOND, 15 * SECOND]))
-    // A body can be held back, even until the lock can no longer be lifted.
-    const heldBack = random.pick([
-      random.between(1, settings.lockTime),
-      settings.lockTime + 3 * SKEW,
-    ])
-    await scheduler.sleep(random.chance(0.08) ? heldBack : usual)
+    // The slowest is a body that is held back.
+    const slowest = random.pick([200, 200, 3 * SECOND, 15 * SECOND])
+    const usual = random.between(1, random.chance(0.05) ? settings.lockTime : slowest)
+    await scheduler.sleep(proofTakes ?? usual)
     call.verifiedAt = scheduler.now
     return knowsPassword
   }
@@ -131,6 +144,6 @@ async function invoke(world: World, visitor: Visitor, call: Call): Promise<Call[
       await visitor.csrfRegenerate()
       return undefined
     default:
-      return visitor.hasAuth()
+      return visitor.hasAuth(uncached ? { cache: false } : {})
   }
 }

@@ -15,12 +15,26 @@ export class Scheduler {
   readonly #cryptography = new Set<Promise<unknown>>()
   #failure: { error: unknown } | undefined
 
+  readonly setTimeout = (wake: () => void, duration = 0): Sleeper => {
+    const sleeper = { at: this.now + duration, wake }
+    const place = this.#sleepers.findLastIndex(({ at }) => at > sleeper.at) + 1
+    this.#sleepers.splice(place, 0, sleeper)
+    return sleeper
+  }
+
+  readonly clearTimeout = (sleeper: Sleeper): void => {
+    const place = this.#sleepers.lastIndexOf(sleeper)
+    if (place >= 0) this.#sleepers.splice(place, 1)
+  }
+
+  /** Web Crypto answers from a thread pool, in real time. Virtual time stands still meanwhile. */
+  readonly crypto = {
+    getRandomValues: crypto.getRandomValues.bind(crypto),
+    subtle: Object.fromEntries(WEB_CRYPTO.map((name) => [name, this.#watched(name)])),
+  }
+
   sleep(duration: number): Promise<void> {
-    return new Promise((wake) => {
-      const at = this.now + duration
-      const place = this.#sleepers.findLastIndex((sleeper) => sleeper.at > at) + 1
-      this.#sleepers.splice(place, 0, { at, wake })
-    })
+    return new Promise((wake) => this.setTimeout(wake, duration))
   }
 
   /** Starts a task that nobody awaits. If it throws, so does `run`. */
@@ -30,39 +44,26 @@ export class Scheduler {
     })
   }
 
-  /** Until nothing sleeps. Only one scheduler may run at a time. */
+  /** Until nothing sleeps. */
   async run(): Promise<void> {
-    const restore = this.#watchWebCrypto()
-    try {
-      for (let next = this.#sleepers.pop(); next; next = this.#sleepers.pop()) {
-        this.now = next.at
-        next.wake()
+    for (let next = this.#sleepers.pop(); next; next = this.#sleepers.pop()) {
+      this.now = next.at
+      next.wake()
+      await nextTurn()
+      while (this.#cryptography.size > 0) {
+        await Promise.allSettled(this.#cryptography)
         await nextTurn()
-        while (this.#cryptography.size > 0) {
-          await Promise.allSettled(this.#cryptography)
-          await nextTurn()
-        }
-        if (this.#failure) throw this.#failure.error
       }
-    } finally {
-      restore()
+      if (this.#failure) throw this.#failure.error
     }
   }
 
-  /** Web Crypto answers from a thread pool, in real time. Virtual time stands still meanwhile. */
-  #watchWebCrypto(): () => void {
-    const { subtle } = crypto
-    for (const name of WEB_CRYPTO) {
-      const real = subtle[name].bind(subtle) as (...args: unknown[]) => Promise<unknown>
-      const watched = (...args: unknown[]) => {
-        const work = real(...args).finally(() => this.#cryptography.delete(work))
-        this.#cryptography.add(work)
-        return work
-      }
-      Object.defineProperty(subtle, name, { value: watched, configurable: true })
-    }
-    return () => {
-      for (const name of WEB_CRYPTO) Reflect.deleteProperty(subtle, name)
+  #watched(name: (typeof WEB_CRYPTO)[number]) {
+    const real = crypto.subtle[name].bind(crypto.subtle) as (...args: unknown[]) => Promise<unknown>
+    return (...args: unknown[]) => {
+      const work: Promise<unknown> = real(...args).finally(() => this.#cryptography.delete(work))
+      this.#cryptography.add(work)
+      return work
     }
   }
 }

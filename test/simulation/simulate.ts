@@ -1,4 +1,5 @@
 import type { Counts, Violation } from './journal.ts'
+import { missingSituations } from './situations.ts'
 import { World } from './world.ts'
 
 /** How many requests `npm test` simulates. */
@@ -11,10 +12,14 @@ export interface Report {
   failure?: Violation & { seed: number }
 }
 
-/** Runs the worlds `seed`, `seed + 1` and on, until there were enough requests or a violation. */
-export async function simulate(seed: number, requests: number): Promise<Report> {
+/**
+ * Runs the worlds `seed`, `seed + 1` and on, until there were enough requests or a violation.
+ * While a situation has not occurred it goes on, up to `most` requests.
+ */
+export async function simulate(seed: number, requests: number, most = requests): Promise<Report> {
   const report: Report = { requests: 0, worlds: 0, counts: new Map() }
-  while (report.requests < requests && !report.failure) {
+  const wanted = () => (missingSituations(report.counts).length > 0 ? most : requests)
+  while (report.requests < wanted() && !report.failure) {
     const worldSeed = seed + report.worlds++
     const world = new World(worldSeed, report.counts, false)
     await world.run().catch((cause) => {

@@ -5,7 +5,7 @@ import { missingSituations } from './situations.ts'
 test('every rule holds, and is put to the test, in the quick run', {
   timeout: 300_000,
 }, async () => {
-  const { failure, counts } = await simulate(1, QUICK_RUN)
+  const { failure, counts } = await simulate(1, QUICK_RUN, 4 * QUICK_RUN)
   expect(failure, `npm run simulate -- --seed ${failure?.seed} --trace`).toBeUndefined()
   expect(missingSituations(counts)).toEqual([])
 })

@@ -1,6 +1,7 @@
-import { type Auth, createAuth, HakkefuinError, withAuth } from '../../src/index.ts'
+import { type Auth, HakkefuinError } from '../../src/index.ts'
 import { type Call, currentCall, type Exchange } from './events.ts'
 import { faultyStore } from './faulty-store.ts'
+import { loadIsolate } from './isolate.ts'
 import { HandlerError, route } from './routes.ts'
 import { SECOND, SKEW } from './settings.ts'
 import type { World } from './world.ts'
@@ -18,14 +19,17 @@ export interface Instance {
   serve(request: Request, exchange: Exchange): Promise<Response>
 }
 
-/** Three instances on one store: a slow clock, a fast one, and one between. */
+/** Three instances on one store, each in an isolate of its own: a slow clock, a fast one, and one between. */
 export function createSite(world: World): Instance[] {
   const { scheduler, random, settings, journal, oracle } = world
   const store = faultyStore(world)
 
   return [-SKEW / 2, random.between(-SKEW / 2, SKEW / 2), SKEW / 2].map((offset) => {
     const defers = random.chance(0.5)
-    const auth = createAuth({
+    const library = loadIsolate(scheduler)
+    const seconds = settings.cacheTime / SECOND
+    const caches = { none: false, isolate: seconds, cookie: library.cookieCache(seconds) } as const
+    const auth = library.createAuth({
       secrets: 'a secret that only the simulation uses',
       store,
       now: () => EPOCH + scheduler.now + offset,
@@ -42,21 +46,22 @@ export function createSite(world: World): Instance[] {
       maxSessions: settings.maxSessions,
       bearer: true,
       csrf: { exempt: ({ url }) => url.endsWith('/exempt') },
-      // It runs on the real clock. The store plays timeouts itself, as writes that commit later.
+      cache: caches[settings.cache],
+      // The store plays timeouts itself, as writes that commit later.
       storeTimeout: '1d',
       callbacks: { reuse: ({ id }) => oracle.alarmed(currentCall.getStore() as Call, id) },
       onError(error) {
         const expected = isInjected(error) || error instanceof HandlerError
-        if (!expected) scheduler.spawn(() => Promise.reject(error))
+        if (!expected && !journal.violation) scheduler.spawn(() => Promise.reject(error))
       },
     })
-    const handle = withAuth<[Exchange, Context]>(auth, (_, visitor, exchange) =>
-      route(world, visitor, exchange),
+    const handle = library.withAuth<[Exchange, Context]>(auth, (_, visitor, exchange) =>
+      route(world, library, visitor, exchange),
     )
 
     async function render(request: Request, exchange: Exchange, context: Context) {
       const visitor = auth.open(request, { ...context, readOnly: true })
-      return visitor.commit(await route(world, visitor, exchange))
+      return visitor.commit(await route(world, library, visitor, exchange))
     }
 
     async function serve(request: Request, exchange: Exchange): Promise<Response> {

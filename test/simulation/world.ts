@@ -21,6 +21,7 @@ export class World {
   readonly journal: Journal
   readonly oracle: Oracle
   readonly site: Instance[]
+  readonly clients: Client[] = []
   requests = 0
   copies = 0
 
@@ -53,6 +54,7 @@ export class World {
     ]
     for (const [name, kind, credentials, identities] of devices) {
       const client = new Client(this, { name, kind, honest: true }, credentials)
+      this.clients.push(client)
       scheduler.spawn(() => use(this, client, identities))
     }
     scheduler.spawn(() => revoke(this))

@@ -1,9 +1,11 @@
 import type { Client } from '../client.ts'
-import { type Action, isSafe, type Via, type Wish } from '../events.ts'
+import { type Action, isCheck, isSafe, type Via, type Wish } from '../events.ts'
 import { SECOND, SKEW } from '../settings.ts'
 import type { World } from '../world.ts'
-import { takeRight } from './administrator.ts'
+import { aboutCaches } from './reader.ts'
+import { sometimesAim } from './spells.ts'
 import { steal } from './thief.ts'
+import { takeTwoSteps } from './two-steps.ts'
 
 /** A copy made just before one of these is the one that tests it. */
 const WORTH_COPYING: Action[] = ['signOut', 'lock', 'authUpdate', 'reauthenticate']
@@ -16,13 +18,12 @@ export async function use(world: World, client: Client, identities: string[]): P
     const returning = paused > settings.rotateEvery / 2
     const changeRate = settings.changeRate * (returning ? 3 : 1)
     client.cutOff = false
-    if (Math.abs(paused - settings.sessionTime) <= 2 * SKEW) {
-      // The session is over by one clock, and about to be extended by another.
-      for (const identity of identities) takeRight(world, identity)
-      await scheduler.sleep(200)
+    if (client.state === 'in') await sometimesAim(world, client, identities, returning)
+    client.cutOff = random.chance(settings.lossRate * (returning ? 2 : 1))
+    if (random.chance(0.06 * settings.errandRate)) {
+      scheduler.spawn(() => takeTwoSteps(world, client, random.pick(identities)))
     }
-    if (client.state === 'in' && random.chance(0.025)) await leavePageOpen(world, client)
-    client.cutOff = random.chance(settings.lossRate)
+    const callsProvider = random.chance(0.25 * settings.errandRate)
     for (let tabs = random.between(1, random.pick([2, returning ? 8 : 4])); tabs > 0; tabs--) {
       if (client.party.kind === 'browser' && random.chance(0.05)) client.send(fromOtherSite(world))
       const action = nextAction(world, client, changeRate, identities.length > 1)
@@ -33,6 +34,9 @@ export async function use(world: World, client: Client, identities: string[]): P
         via: wayOf(world, client, action),
         identity: random.pick(identities),
         knowsPassword: random.chance(0.85),
+        ...(action === 'view' && aboutCaches(world, client)),
+        ...(callsProvider &&
+          isCheck(action) && { errand: { method: random.weighted({ refresh: 3, get: 1 }) } }),
       }
       client.send(wish)
       // A double click, or a second try with the typing error put right or made.
@@ -68,7 +72,7 @@ function nextAction(world: World, client: Client, rate: number, shared: boolean)
     lock: rate,
     reauthenticate: rate,
     csrfRegenerate: 0.4 * rate * pages,
-    signOut: (shared ? 1.5 : 0.4) * rate,
+    signOut: (shared || party.kind === 'old browser' ? 1.5 : 0.4) * rate,
     signIn: (shared ? 1.5 : 0.6) * rate,
   })
 }
@@ -93,6 +97,7 @@ function pause({ random, settings }: World, { cutOff, state }: Client): number {
     moment: () => random.between(50, 3 * SECOND),
     reading: () => random.between(3 * SECOND, 2 * grace),
     rotation: () => random.between(rotateEvery / 2, rotateEvery * 1.2),
+    almostRotation: () => rotateEvery - random.between(SKEW, grace),
     idleLock: () => around(Math.min(lockAfter, rotateEvery * 2)),
     idle: () => around(sessionTime - random.pick([0, settings.activityLag])),
     away: () => random.between(sessionTime / 2, 2 * sessionTime),
@@ -100,18 +105,6 @@ function pause({ random, settings }: World, { cutOff, state }: Client): number {
   if (state === 'locked' && random.chance(0.1)) return around(lockTime - 2 * SKEW)
   const weights = { moment: 35, reading: 42, rotation: 18, idleLock: 2.5, idle: 1.5, away: 1 }
   // A laptop that was shut in the middle of a request stays shut for a while.
-  return pauses[cutOff && random.chance(0.7) ? 'rotation' : random.weighted(weights)]()
-}
-
-/** It polls, which keeps nothing alive; or only a rendering server asks, which must. */
-async function leavePageOpen(world: World, client: Client): Promise<void> {
-  const { random, settings } = world
-  const wish: Wish =
-    client.party.kind === 'app' || random.chance(0.6)
-      ? { action: 'poll' }
-      : { action: 'view', via: random.pick(['forwarder', 'renderer']) }
-  const interval = settings.sessionTime / 8
-  for (let left = random.between(4, 11); left > 0 && (await world.rest(interval)); left--) {
-    client.send(wish)
-  }
+  const shut = random.pick(['rotation', 'almostRotation'] as const)
+  return pauses[cutOff && random.chance(0.7) ? shut : random.weighted(weights)]()
 }

@@ -1,6 +1,8 @@
 import type { Client } from '../client.ts'
-import type { Action } from '../events.ts'
+import type { Action, Errand } from '../events.ts'
 import type { World } from '../world.ts'
+
+const PRY: Errand = { method: 'get' }
 
 /** Copies all that a client holds, for someone who never knows the password. */
 export function steal(world: World, victim: Client): void {
@@ -25,7 +27,8 @@ async function useCopy(world: World, client: Client): Promise<void> {
     })
     const guesses = action === 'unlock' || action === 'reauthenticate'
     const count = guesses ? random.between(1, settings.maxAttempts + 3) : 1
-    for (let sent = 0; sent < count; sent++) client.send({ action })
+    const errand = action === 'view' && random.chance(0.3 * settings.errandRate) ? PRY : undefined
+    for (let sent = 0; sent < count; sent++) client.send({ action, errand })
   }
 }
 

@@ -1,6 +1,7 @@
 import { type Call, type Exchange, isForeign, outcome, type Role } from '../events.ts'
 import { type Settings, SKEW, STORE_WORK } from '../settings.ts'
 import type { World } from '../world.ts'
+import type { Caches } from './caches.ts'
 import { isLockOrProofRefusal } from './locks.ts'
 import {
   type Change,
@@ -40,10 +41,12 @@ export function changesPastGrace(
 /** The rule that keeps people in: every refusal of an owner and every deletion needs a reason. */
 export class Honesty implements Rules {
   readonly #world: World
+  readonly #caches: Caches
   readonly #unpaired = new Set<Session>()
 
-  constructor(world: World) {
+  constructor(world: World, caches: Caches) {
     this.#world = world
+    this.#caches = caches
   }
 
   written(call: Call, session: Session, fails: boolean): void {
@@ -93,7 +96,10 @@ export class Honesty implements Rules {
       this.#whyRefused(exchange, claim, answer) ??
       (outlived ? 'wrong proof outlasted its cookie' : undefined)
     if (reason) journal.count(`honest refused: ${reason}`)
-    else journal.violate('honest', `${exchange.name} was refused as ${answer}`)
+    else {
+      const rule = this.#caches.mayHaveAnswered(call) ? 'honest-cache' : 'honest'
+      journal.violate(rule, `${exchange.name} was refused as ${answer}`)
+    }
     const lasting = answer === 'unpaired' && reason === claim.session.forfeited.get('pairing')
     if (lasting && !this.#unpaired.has(claim.session)) {
       this.#unpaired.add(claim.session)
@@ -120,11 +126,13 @@ export class Honesty implements Rules {
 
   settled({ calls, faulted, threw }: Exchange, { session }: Claim): void {
     if (faulted || threw) return
+    const viewOf = (call: Call) =>
+      this.#caches.mayHaveAnswered(call) ? this.#caches.viewOf(call) : call.startedAt
     const call = calls.findLast(
       (call) =>
         isActivity(call) &&
         call.method !== 'authUpdate' &&
-        (call.proof ? call.wroteAt : call.startedAt > session.lockSeenAt + STORE_WORK),
+        (call.proof ? call.wroteAt : viewOf(call) > session.lockSeenAt + STORE_WORK),
     )
     if (call) session.surelyActiveAt = Math.max(session.surelyActiveAt, decidedFrom(call))
   }

@@ -1,6 +1,7 @@
 import { type Call, type Exchange, outcome } from '../events.ts'
 import { SKEW } from '../settings.ts'
 import type { World } from '../world.ts'
+import type { Caches } from './caches.ts'
 import { type Claim, NEVER, perSession, type Rules, type Session } from './model.ts'
 import type { Proofs } from './proofs.ts'
 
@@ -15,9 +16,11 @@ interface PossibleLock {
 export class Locks implements Rules {
   readonly #world: World
   readonly #proofs: Proofs
+  readonly #caches: Caches
   readonly #locksOf = perSession((): PossibleLock[] => [])
 
-  constructor(world: World, proofs: Proofs) {
+  constructor(world: World, proofs: Proofs, caches: Caches) {
+    this.#caches = caches
     this.#world = world
     this.#proofs = proofs
   }
@@ -40,7 +43,7 @@ export class Locks implements Rules {
     const answer = outcome(call)
     if (answer === 'locked') session.lockSeenAt = scheduler.now
     if (answer === 'ok' && call.method !== 'signIn' && call.method !== 'signOut') {
-      const openAt = (call.proof && call.wroteAt) || exchange.arrivedAt
+      const openAt = (call.proof && call.wroteAt) || this.#caches.viewOf(call)
       session.surelyOpenAt = Math.max(session.surelyOpenAt, openAt)
     }
     if (!exchange.from.honest || !isLockOrProofRefusal(answer)) return

@@ -1,4 +1,4 @@
-import type { Call, Cookies, Exchange, Party, Role } from '../events.ts'
+import type { Call, Cookies, ErrandCall, Exchange, Party, Role } from '../events.ts'
 import { type Settings, SKEW } from '../settings.ts'
 
 export const NEVER = Number.POSITIVE_INFINITY
@@ -123,10 +123,13 @@ export interface Claim
 
 /** A family of rules hears the events that it has a method for. */
 export interface Rules {
+  sent?(exchange: Exchange): void
   written?(call: Call, session: Session, fails: boolean): void
   /** `verify` has been asked. */
   guessed?(call: Call, claim: Claim): void
   answered?(call: Call, claim: Claim): void
+  /** A call of `once` or `vault` has ended. */
+  ranErrand?(call: ErrandCall): void
   /** A call of `auth.sessions` has returned, and covers this session. */
   administered?(call: Call, session: Session): void
   /** A response gives `successor` to the holder of `cookie`. */

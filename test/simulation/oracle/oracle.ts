@@ -2,6 +2,7 @@ import {
   admittedTo,
   type Call,
   type Cookies,
+  type ErrandCall,
   type Exchange,
   isForeign,
   lastCall,
@@ -10,6 +11,7 @@ import {
 } from '../events.ts'
 import type { World } from '../world.ts'
 import { Alarms } from './alarms.ts'
+import { Caches } from './caches.ts'
 import { Cap } from './cap.ts'
 import { Data } from './data.ts'
 import { judgeHeaders } from './headers.ts'
@@ -20,10 +22,14 @@ import { Overwrites } from './overwrites.ts'
 import { Proofs } from './proofs.ts'
 import { Rights } from './rights.ts'
 import { Safety } from './safety.ts'
+import { SingleUse } from './single-use.ts'
 import { Tokens } from './tokens.ts'
+import { Vaults } from './vaults.ts'
 
 /** Hears what happens, works out which session it concerns, and hands it to the rules. */
 export class Oracle {
+  readonly singleUse: SingleUse
+  readonly vaults: Vaults
   readonly #world: World
   readonly #sessions = new Map<string, Session>()
   readonly #cookies = new Map<string | undefined, AuthCookie>()
@@ -31,6 +37,7 @@ export class Oracle {
   /** The session that each browser was last given, and has not signed out of. */
   readonly #expected = new Map<Party, Session | undefined>()
   readonly #alarms: Alarms
+  readonly #caches: Caches
   readonly #cap: Cap
   readonly #honesty: Honesty
   readonly #proofs: Proofs
@@ -38,21 +45,30 @@ export class Oracle {
 
   constructor(world: World) {
     this.#world = world
+    const caches = new Caches(world)
+    const safety = new Safety(world, caches)
+    const claimOf = (call: Call) => this.#claimOf(call)
+    this.singleUse = new SingleUse(world, claimOf)
+    this.vaults = new Vaults(world, safety, claimOf)
+    this.#caches = caches
     this.#alarms = new Alarms(world)
     this.#cap = new Cap(world, this.#sessions)
-    this.#honesty = new Honesty(world)
+    this.#honesty = new Honesty(world, caches)
     this.#proofs = new Proofs(world)
     this.#rules = [
-      new Safety(world),
+      safety,
       this.#proofs,
       new Tokens(world),
-      new Rights(world),
+      new Rights(world, caches),
       new Data(world),
-      new Locks(world, this.#proofs),
+      new Locks(world, this.#proofs, caches),
       this.#cap,
       this.#alarms,
       this.#honesty,
       new Overwrites(world),
+      caches,
+      this.singleUse,
+      this.vaults,
     ]
   }
 
@@ -60,15 +76,20 @@ export class Oracle {
     return [...this.#sessions.values()].slice(-5)
   }
 
-  sent(exchange: Exchange, instance: string): void {
+  sessionOf({ auth }: Cookies): Session | undefined {
+    return this.#cookies.get(auth)?.session
+  }
+
+  sent(exchange: Exchange): void {
     const { journal } = this.#world
-    const { name, action, via, sent, from } = exchange
+    const { name, action, via, sent, from, instance } = exchange
     const cookie = this.#cookies.get(sent.auth)
     const session = cookie?.session ?? this.#expected.get(from)
     if (session && (cookie || !isForeign(exchange))) {
       const { surelyRenewedAt, surelyActiveAt, surelyOpenAt } = session
       this.#claims.set(exchange, { session, cookie, surelyRenewedAt, surelyActiveAt, surelyOpenAt })
     }
+    for (const rules of this.#rules) rules.sent?.(exchange)
     journal.count(`request: ${action}`)
     journal.count(`sent by: ${from.kind === 'app' ? 'app' : via}`)
     journal.note(() => `${name} sends ${action} (${via}) to ${instance}${this.#show(sent)}`)
@@ -138,8 +159,10 @@ export class Oracle {
     const claim = this.#claimOf(call)
     journal.note(() => `${nameOf(call)} ${call.method}: ${outcome(call)}`)
     const id = call.method === 'signIn' ? undefined : admittedTo(call)
+    this.#caches.classify(call)
     if (id && id !== claim?.cookie?.session.id) {
-      journal.violate('token', `${nameOf(call)} got into a session that it has no claim on`)
+      const rule = this.#caches.mayHaveAnswered(call) ? 'cache-privacy' : 'token'
+      journal.violate(rule, `${nameOf(call)} got into a session that it has no claim on`)
     }
     if (call.exchange?.via !== 'cross-site') {
       if (claim) for (const rules of this.#rules) rules.answered?.(call, claim)
@@ -148,8 +171,16 @@ export class Oracle {
       journal.violate('token', `${nameOf(call)} was not refused as from another site`)
   }
 
+  ranErrand(call: ErrandCall): void {
+    const { method, gave, timedOut } = call
+    const answer = typeof gave === 'string' ? 'a token' : (JSON.stringify(gave) ?? 'an error')
+    this.#world.journal.note(() => `${nameOf(call)} ${method}: ${timedOut ? 'timeout' : answer}`)
+    for (const rules of this.#rules) rules.ranErrand?.(call)
+  }
+
   administered(call: Call): void {
     this.#world.journal.note(() => `${nameOf(call)} returns`)
+    this.singleUse.revoked(call)
     for (const session of this.#sessions.values()) {
       if (session.createdAt >= call.startedAt || !call.covers?.(session)) continue
       for (const rules of this.#rules) rules.administered?.(call, session)
@@ -209,7 +240,9 @@ export class Oracle {
   }
 
   #show(cookies: Cookies): string {
-    const names = Object.entries(cookies).map(([role, value]) => {
+    const names = Object.entries(cookies).map(([name, value]) => {
+      // The rest of the name is random, and a trace must not be.
+      const role = name.replace(/_.*/, '')
       if (!value) return `no ${role}`
       return role === 'auth' ? this.#cookies.get(value)?.name : role
     })

@@ -1,6 +1,7 @@
 import { type Call, type Exchange, lastCall, outcome } from '../events.ts'
 import { RIGHTS } from '../settings.ts'
 import type { World } from '../world.ts'
+import type { Caches } from './caches.ts'
 import {
   type AuthCookie,
   type Claim,
@@ -16,6 +17,7 @@ import {
  */
 export class Rights implements Rules {
   readonly #world: World
+  readonly #caches: Caches
   readonly #of = perSession(() => ({
     /** Administrators' calls that have returned. */
     demotions: [] as { right: string; startedAt: number; returnedAt: number }[],
@@ -25,8 +27,9 @@ export class Rights implements Rules {
     updates: [] as Call[],
   }))
 
-  constructor(world: World) {
+  constructor(world: World, caches: Caches) {
     this.#world = world
+    this.#caches = caches
   }
 
   written(call: Call, session: Session): void {
@@ -68,7 +71,7 @@ export class Rights implements Rules {
         (update) => update.attributes?.[right] && (update.wroteAt as number) >= startedAt,
       )
       if (returnedAt >= arrivedAt || restored) continue
-      if (attributes[right]) journal.violate('rights', `${name} may still ${right}`)
+      if (attributes[right]) this.#judgeMiss(call, returnedAt, `${name} may still ${right}`)
       else journal.count('tested: a right is gone')
     }
     const lost = ['name', ...RIGHTS].find((key) => !attributes[key] && !doubtful.has(key))
@@ -77,9 +80,14 @@ export class Rights implements Rules {
     const grant = updates.find(({ exchange }) => exchange?.name === attributes.step)
     const granted = grant !== call && cookie.madeAt < (grant?.wroteAt ?? -NEVER)
     const stripped = cookie.strippedAt < arrivedAt
-    if (granted || (stripped && attributes.step)) {
-      journal.violate('rights', `${name} sees the step ${attributes.step} with ${cookie.name}`)
-    } else if (stripped) journal.count('tested: old cookie sees no changed attribute')
+    const what = `${name} sees the step ${attributes.step} with ${cookie.name}`
+    if (granted) journal.violate('rights', what)
+    else if (stripped && attributes.step) this.#judgeMiss(call, cookie.strippedAt, what)
+    else if (stripped) journal.count('tested: old cookie sees no changed attribute')
+  }
+
+  #judgeMiss(call: Call, changedAt: number, what: string): void {
+    this.#caches.judge(call, what, (view) => (changedAt < view ? 'rights' : undefined))
   }
 }
 

@@ -2,6 +2,7 @@ import { admittedTo, type Call, type Exchange, lastCall } from '../events.ts'
 import type { Rule } from '../journal.ts'
 import { SKEW, STALE_VIEW } from '../settings.ts'
 import type { World } from '../world.ts'
+import type { Caches } from './caches.ts'
 import {
   type AuthCookie,
   type Claim,
@@ -15,6 +16,12 @@ import {
 /** How many replaced cookies a session promises to tell apart within one grace. */
 const COOKIES_IN_GRACE = 16
 
+interface Bar {
+  rule: Rule
+  /** When the change that it follows from was acknowledged. */
+  since: number | undefined
+}
+
 /** A request reads its row once, so it answers for the time of its arrival unless it writes. */
 function judgedFrom({ wroteAt, proof, verifiedAt, startedAt, exchange }: Call): number {
   if (wroteAt === undefined) return (exchange as Exchange).arrivedAt
@@ -24,9 +31,11 @@ function judgedFrom({ wroteAt, proof, verifiedAt, startedAt, exchange }: Call): 
 /** The rules that keep people out. Each is checked against acknowledged answers alone. */
 export class Safety implements Rules {
   readonly #world: World
+  readonly #caches: Caches
 
-  constructor(world: World) {
+  constructor(world: World, caches: Caches) {
     this.#world = world
+    this.#caches = caches
   }
 
   /** Lifetimes restart as the write commits, whether or not anyone hears of it. */
@@ -52,7 +61,8 @@ export class Safety implements Rules {
     if (passed && call.method !== 'signIn') session.activeAt = scheduler.now
     const looksUp = call.method !== 'signIn' && call === exchange.calls[0]
     const live = scheduler.now < surelyLiveUntil(claim, settings)
-    if (looksUp && live && this.#isStale(exchange, cookie)) {
+    const knows = this.#caches.viewOf(call) > cookie.retiredAt
+    if (looksUp && live && knows && this.#isStale(exchange.arrivedAt, cookie)) {
       if (!session.ended) {
         const busy = session.updates.filter((at) => at > cookie.retiredAt).length > COOKIES_IN_GRACE
         journal.count(`tested: stale copy ends the session${busy ? ' of a busy holder' : ''}`)
@@ -105,35 +115,51 @@ export class Safety implements Rules {
   }
 
   /** One that a burst of updates has pushed out may be merely refused for one grace more. */
-  #isStale({ arrivedAt }: Exchange, { retiredAt, session }: AuthCookie): boolean {
+  #isStale(arrivedAt: number, { retiredAt, session }: AuthCookie): boolean {
     const { grace } = this.#world.settings
     if (arrivedAt <= retiredAt + grace + SKEW) return false
     const burst = session.updates.filter((at) => Math.abs(at - retiredAt) <= grace + SKEW)
     return burst.length < COOKIES_IN_GRACE || arrivedAt > retiredAt + 2 * (grace + SKEW)
   }
 
-  #checkEntry(call: Call, cookie: AuthCookie): void {
-    const { journal, settings } = this.#world
+  /**
+   * The first rule that keeps a cookie out at `now`, for one who knows what happened before `view`.
+   * A lock only keeps it from result 1.
+   */
+  whatBars(cookie: AuthCookie, now: number, view: number, arrivedAt = now): Bar | undefined {
+    const { settings } = this.#world
     const { session } = cookie
-    const exchange = call.exchange as Exchange
-    const from = judgedFrom(call)
-    const idleFor = from - session.activeAt - SKEW
-    const shut: [Rule, boolean][] = [
-      [session.ended?.rule ?? 'revocation', from > (session.ended?.at ?? NEVER)],
-      ['absolute-expiry', from > session.renewedAt + settings.cookieTime + SKEW],
+    const { ended, lockedAt } = session
+    const idleFor = now - session.activeAt - SKEW
+    const isStale = this.#isStale(arrivedAt, cookie) && view > cookie.retiredAt
+    const bars: [Rule, boolean, number?][] = [
+      [ended?.rule ?? 'revocation', view > (ended?.at ?? NEVER), ended?.at],
+      ['absolute-expiry', now > session.renewedAt + settings.cookieTime + SKEW],
       ['idle-expiry', idleFor > settings.sessionTime],
-      ['stale-copy', this.#isStale(exchange, cookie)],
-      ['old-cookie', exchange.arrivedAt > cookie.provedAt],
-    ]
-    const locked: [Rule, boolean][] = [
-      ['lock', from > session.lockedAt],
+      ['stale-copy', isStale],
+      ['old-cookie', Math.min(view, arrivedAt) > cookie.provedAt],
+      ['lock', view > lockedAt, lockedAt],
       ['idle-lock', idleFor > settings.lockAfter],
     ]
-    const [barred] = shut.filter(([, applies]) => applies)
-    const [rule] = barred ?? locked.find(([, applies]) => applies) ?? []
-    if (!rule) return
-    const entered = barred ? admittedTo(call) : call.result?.result === 1
-    if (entered) journal.violate(rule, `${exchange.name} got in with ${cookie.name}`)
-    else journal.count(`kept out: ${rule}`)
+    const [rule, , since] = bars.find(([, applies]) => applies) ?? []
+    return rule && { rule, since }
+  }
+
+  #checkEntry(call: Call, cookie: AuthCookie): void {
+    const { name, arrivedAt } = call.exchange as Exchange
+    const from = judgedFrom(call)
+    // Only a cached answer is asked about an earlier view than that of its arrival.
+    const barAsOf = (view: number) =>
+      this.whatBars(cookie, from, view < arrivedAt ? view : from, arrivedAt)
+    const passed = (bar: Bar | undefined) =>
+      (bar?.rule.endsWith('lock') ? call.result?.result === 1 : admittedTo(call))
+        ? bar?.rule
+        : undefined
+    const bar = barAsOf(arrivedAt)
+    if (!bar) return
+    const what = `${name} got in with ${cookie.name}`
+    if (this.#caches.judge(call, what, (view) => passed(barAsOf(view)))) return
+    this.#world.journal.count(`kept out: ${bar.rule}`)
+    if (bar.since) this.#caches.knew(call, bar.since)
   }
 }
