@@ -1,5 +1,6 @@
 export { type AuthRoutesOptions, authRoutes } from './adapters/shared/auth-routes.ts'
 export { withAuth } from './adapters/shared/with-auth.ts'
+export { type WithGuardOptions, withGuard } from './adapters/shared/with-guard.ts'
 export type { AuthEvent } from './core/api/events.ts'
 export type {
   AuthOptions,

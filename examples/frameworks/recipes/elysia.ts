@@ -1,6 +1,6 @@
 // bun elysia.ts
 import { Elysia, t } from 'elysia'
-import { type Visitor, withAuth } from 'hakkefuin'
+import { type Visitor, withAuth, withGuard } from 'hakkefuin'
 import { auth, passwordMatches, port } from './auth.ts'
 
 const visitors = new WeakMap<Request, Visitor>()
@@ -16,10 +16,9 @@ export const app = new Elysia()
     },
     { body: t.Object({ password: t.String() }) },
   )
-  .all('/me', async ({ mhf, status }) => {
-    const check = await mhf.hasAuth()
-    return check.result === 1 ? { user: check.data.identity } : status(check.code, check)
-  })
+  .all('/me', ({ request, mhf }) =>
+    withGuard(request, mhf, { signInUrl: '/login' }, ({ identity }) => ({ user: identity })),
+  )
 
 // Elysia reads the body before `derive` runs, so the visitor is opened around the whole app.
 export const fetch = withAuth(auth, (request, visitor) => {
