@@ -1,0 +1,3 @@
+import { hakkefuin } from 'hakkefuin/nuxt'
+
+export default defineNitroPlugin(hakkefuin(getAuth, { signInUrl: '/login', lockUrl: '/lock' }))

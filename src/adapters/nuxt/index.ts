@@ -1,0 +1,3 @@
+export { hakkefuin } from './plugin.ts'
+export { requireAuth } from './require-auth.ts'
+export { getVisitor } from './scope.ts'

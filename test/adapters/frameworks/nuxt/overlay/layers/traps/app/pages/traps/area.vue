@@ -1,0 +1,3 @@
+<template>
+  <p>Private</p>
+</template>
