@@ -53,7 +53,7 @@ test('each excerpt of an example stands in the file that it names', () => {
   const excerpts = PAGES.flatMap((page) => codeBlocks(page, '\\w*')).filter((code) =>
     EXAMPLE.test(code),
   )
-  expect(excerpts).not.toEqual([])
+  expect(excerpts.length).toBeGreaterThan(10)
   for (const excerpt of excerpts) {
     const [label, path] = EXAMPLE.exec(excerpt)
     const source = withoutIndents(readPage(path))
