@@ -83,7 +83,7 @@ async function respond(c: Context, visitor: Visitor, next: Next): Promise<void> 
   try {
     await watchSlips(c, next)
     if (!isOutage(c.error)) {
-      const slip = !c.error && answerSlip(c, visitor, c.res.status)
+      const slip = !c.error && answerSlip(c, visitor, c.finalized ? c.res.status : 0)
       // Hono reports a route that gave no response, unless one is made up here.
       if (slip || c.finalized) replaceResponse(c, await visitor.commit(slip || c.res))
       return

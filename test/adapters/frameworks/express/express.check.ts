@@ -6,10 +6,12 @@ import { join } from 'node:path'
 import { Readable } from 'node:stream'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { cookieHeader } from '../../../behaviour/site.ts'
+import { inBrowser } from '../../../examples/browser/fixture.ts'
+import { press } from '../../../examples/browser/steps.ts'
 import { cookieNames, HOUR, serve, watchedAuth } from '../../node/site.ts'
 import { builtExample, running } from '../example.ts'
 import { sharedFlow } from '../flow.ts'
-import { signedInClient } from '../steps.ts'
+import { field, follow, shows, signedInClient, signedInPage } from '../steps.ts'
 import { servesJsonRoutes } from '../traps.ts'
 
 const example = builtExample('express')
@@ -17,9 +19,22 @@ const installed = (name) => createRequire(join(example.folder, 'package.json'))(
 
 sharedFlow(example.start)
 
-describe('the example over HTTP', () => {
+describe('the example', () => {
   const site = running(example.start)
   servesJsonRoutes(site, () => signedInClient(site.origin))
+
+  inBrowser('in Chromium', () => {
+    test("a stale tab's form gets a page that leads back to it", async () => {
+      const page = await signedInPage(site.origin)
+      await field(page, 'note').evaluate(({ form }) => {
+        form.elements.mhf_csrf_token.value = 'stale'
+      })
+      await press(page, 'Save')
+      await shows(page, 'out of date')
+      await follow(page, 'Continue', '/')
+      await shows(page, 'Signed in as ann')
+    })
+  })
 
   /** Each connects, and gives a way to ask who this is. Both reject if the server says no. */
   const CLIENTS = {
