@@ -27,6 +27,7 @@ type Scope = { [SLIPS]?: Map<unknown, Slip> }
 const runtime = globalThis as {
   [SLIPS]?: AsyncLocalStorage<Scope>
   AsyncLocalStorage?: typeof AsyncLocalStorage
+  process: NodeJS.Process
 }
 
 /**
@@ -35,9 +36,15 @@ const runtime = globalThis as {
  */
 export function watchSlips<Value>(scope: object, rest: () => Value): Value {
   if (!(SLIPS in runtime)) {
-    const Storage = (globalThis.process?.getBuiltinModule?.('async_hooks') ?? runtime)
-      .AsyncLocalStorage
-    runtime[SLIPS] = Storage && new Storage()
+    try {
+      const Storage =
+        runtime.AsyncLocalStorage ??
+        runtime.process.getBuiltinModule('async_hooks').AsyncLocalStorage
+      runtime[SLIPS] = new Storage()
+    } catch {
+      // There is no `process`, or only a stand-in that throws.
+      runtime[SLIPS] = undefined
+    }
   }
   return runtime[SLIPS] ? runtime[SLIPS].run(scope, rest) : rest()
 }
