@@ -141,6 +141,17 @@ export const joinCases = {
     }
   },
 
+  async "a change's cookie wins over one that a forwarded response sets"(open) {
+    const browser = await open().signedIn()
+    const forwarded = () => page('', { 'set-cookie': `${AUTH}=${browser.cookies[AUTH]}; Path=/` })
+    const visitor = browser.site.auth.open(
+      new Request(ORIGIN, { headers: { cookie: cookieHeader(browser.cookies) } }),
+    )
+    await visitor.authUpdate()
+    const lines = (await visitor.commit(forwarded())).headers.getSetCookie()
+    expect(lines.findLast((line) => line.startsWith(`${AUTH}=`))).to.include('.1.')
+  },
+
   async 'of two data cookies the newer is read, and clearing it does not bring back the older'(
     open,
   ) {

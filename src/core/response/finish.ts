@@ -57,7 +57,7 @@ export async function finish(
       ...(await signCookies(context, decided.cookies, now)),
       ...decided.extra,
       ...((await context.carrier?.cookies(context, state, cacheControl)) ?? []),
-    ].filter(({ name }) => !setsCookie(response.headers, name))
+    ].filter(({ name }) => state.changed || !setsCookie(response.headers, name))
   const shared = response.status !== 101 && !/private|no-store/i.test(cacheControl)
   // A streamed body may still read the flash, and should be told only if that leaves it in place.
   const edits = flashUsedUp ? { ...state.edits, flashUsedUp } : state.edits
@@ -67,7 +67,7 @@ export async function finish(
   ]
 }
 
-/** Another visitor of this request has given it a value, which this one must not undo. */
+/** Another visitor of this request has given it a value, which only an explicit change may undo. */
 function setsCookie(headers: Headers, name: string): boolean {
   return headers.getSetCookie().some((line) => /^[^=]*(?==[^;])/.exec(line)?.[0] === name)
 }
