@@ -36,10 +36,14 @@ function readIfPossible(paths: string[]): Variables[] {
 
 /** Takes out what the runtime loaded by itself, so that it does not pass for the environment's. */
 function unload(env: Env, loaded: Variables[], named: Variables): void {
-  for (const [name, { value }] of loaded.flatMap((file) => [...file])) {
-    // Bun expands references, so such a value cannot be compared.
-    const wasLoaded = env[name]?.trim() === value || value.includes('$')
+  for (const [name, { value, fault }] of loaded.flatMap((file) => [...file])) {
+    // Bun expands references, and may read a faulty value otherwise, so those cannot be compared.
+    const wasLoaded = env[name]?.trim() === value || value.includes('$') || fault
     if (wasLoaded && named.get(name)?.value !== value) delete env[name]
+  }
+  // It also loads empty values, which in a file count as not set.
+  for (const name of loaded.length > 0 ? Object.keys(env) : []) {
+    if (!env[name]?.trim()) delete env[name]
   }
 }
 

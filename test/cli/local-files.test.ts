@@ -84,6 +84,7 @@ describe('--env-file', () => {
 
   test.each([
     ['.env', A],
+    ['.env', 'DATABASE_URL='],
     ['.env.local', 'HAKKEFUIN_DSN="file:a.db"'],
     ['.env.development', 'NAME=a\nDATABASE_URL=file:$NAME.db'],
   ])('wins over the %s that Bun loads by itself', async (file, text) => {
