@@ -64,11 +64,9 @@ export async function loadLibsql() {
   }
 }
 
-// These two are untyped, as their types are large and differ in each of the majors in use.
-
 export async function loadRedis(): Promise<unknown> {
   try {
-    return present((await import(/* turbopackOptional: true */ 'redis' as string)).createClient)
+    return present((await import(/* turbopackOptional: true */ 'redis')).createClient)
   } catch (cause) {
     return missing('redis', cause)
   }
@@ -76,7 +74,7 @@ export async function loadRedis(): Promise<unknown> {
 
 export async function loadIoRedis(): Promise<unknown> {
   try {
-    return present((await import(/* turbopackOptional: true */ 'ioredis' as string)).default)
+    return present((await import(/* turbopackOptional: true */ 'ioredis')).default)
   } catch (cause) {
     return missing('ioredis', cause)
   }

@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build as esbuild } from 'esbuild'
 import { build as vite } from 'vite'
@@ -49,4 +49,10 @@ test.each(Object.keys(BUNDLERS))('%s bundles it with pg as the only driver', asy
     out: 'opened\nmissing_driver\nmissing_driver\n',
     err: '',
   })
+})
+
+test('each driver is imported by a literal name, which a bundler or a tracer can follow', () => {
+  const built = readFileSync(join(ROOT, 'dist/stores/connect/load.js'), 'utf8')
+  const starts = built.match(/(?<=await import\().{31}/g)
+  expect(new Set(starts)).toEqual(new Set(["/* turbopackOptional: true */ '"]))
 })

@@ -1,0 +1,3 @@
+// These two are left untyped, as their types differ in each of the majors in use.
+declare module 'redis'
+declare module 'ioredis'
