@@ -8,7 +8,7 @@ import {
 } from '../lib/http/response.ts'
 import { demand } from '../lib/validate.ts'
 import { check, checkBeforeChange } from './actions/check.ts'
-import { csrf, csrfGet, csrfRegenerate, csrfValidate } from './actions/csrf.ts'
+import { csrf, csrfGet, csrfRegenerate, csrfValidate, lookUpTokens } from './actions/csrf.ts'
 import { lock } from './actions/lock.ts'
 import { beginProof, endProof, type ProofKind } from './actions/proof.ts'
 import { tellRefusal } from './actions/refusal.ts'
@@ -52,6 +52,8 @@ export class RequestVisitor implements Visitor {
   readonly #keeper: StateKeeper
   readonly #onResult: OpenOptions['onResult']
   #refused = false
+  /** Steps wait for the form's token in their order, but outside the queue that finishing needs. */
+  #form: Promise<unknown> | undefined
 
   constructor(auth: Auth, context: Context, onResult: OpenOptions['onResult']) {
     this.auth = auth
@@ -88,8 +90,11 @@ export class RequestVisitor implements Visitor {
   async hasAuth(options?: CheckOptions): Promise<AuthResult> {
     const { passive, freshWithin, final, token } = readCheckOptions(options)
     const { config, incoming } = this.#context
-    if (token) incoming.show(token)
-    const state = await this.#judge((context, state) => check(context, state, !passive, final))
+    const step: Advance = (context, state) => {
+      if (token) incoming.show(token)
+      return check(context, state, !passive, final)
+    }
+    const state = await (token ? this.#advance(step) : this.#judge(step))
     const now = config.now()
     const result = verdict(state, config, now)
     this.#onResult?.(result)
@@ -136,7 +141,7 @@ export class RequestVisitor implements Visitor {
     // At once, as the handler may go on to read the body.
     if (token === undefined) this.#context.incoming.tokens.startScan()
     if (await this.#context.incoming.isForeign()) return false
-    return csrfValidate(this.#context, await this.#judge(lookUp), token)
+    return csrfValidate(this.#context, await this.#judge(lookUpTokens), token)
   }
 
   async csrfRegenerate(): Promise<string | undefined> {
@@ -250,13 +255,14 @@ export class RequestVisitor implements Visitor {
   }
 
   /** A step that reads the row for a check. A body held back must not keep an old answer alive. */
-  async #judge(step: Advance): Promise<State> {
-    const { incoming } = this.#context
-    if (incoming.guarded) await incoming.tokensToJudge()
+  #judge(step: Advance): Promise<State> {
+    this.#form ??= this.#context.incoming.formArrival()
     return this.#advance(step)
   }
 
   #advance(step: Advance): Promise<State> {
-    return this.#keeper.run((context, state) => step(context, state).then((next) => [next, next]))
+    const run = (): Promise<State> =>
+      this.#keeper.run((context, state) => step(context, state).then((next) => [next, next]))
+    return this.#form ? this.#form.then(run) : run()
   }
 }

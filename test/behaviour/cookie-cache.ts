@@ -200,6 +200,16 @@ export const cookieCacheCases = {
     expect((await browser.get((visitor) => vault(visitor).get())).value).to.eql({ kept: true })
   },
 
+  async 'a token in its grace still validates, and a second commit changes no caching'(open) {
+    const browser = await edge(open).signedIn()
+    const { token } = browser
+    await browser.post(authUpdate())
+    await browser.get()
+    expect((await browser.get((visitor) => visitor.csrfValidate(token))).value).to.equal(true)
+    const own = (visitor) => visitor.commit(page('', { 'cache-control': 'private, max-age=60' }))
+    expect((await browser.post(own)).headers.get('cache-control')).to.equal('private, max-age=60')
+  },
+
   async 'a change of secrets is not held up by it'(open) {
     const site = edge(open)
     const browser = await cachedBrowser(site)
@@ -218,6 +228,13 @@ export const cookieCacheCases = {
       [await site.signedIn(), shared, 'public, max-age=60'],
       [await site.signedIn('ann', { attributes: { a: 'x'.repeat(900) } }), hasAuth, NO_STORE],
       [await NativeApp.signedIn(site), hasAuth, NO_STORE],
+      [
+        await site.signedIn(),
+        inTurn(hasAuth, () =>
+          page('', { 'cache-control': 'no-store', 'cdn-cache-control': 'max-age=60' }),
+        ),
+        'no-store',
+      ],
     ]) {
       const { cookies, headers } = await client.get(action)
       expect([cookies, headers.get('cache-control')]).to.eql([{}, caching])

@@ -17,7 +17,19 @@ import {
   START,
   TOKEN,
 } from './site.ts'
-import { cookiesFrom, csrf, hasAuth, inSession, inTurn, lock, page, read, write } from './steps.ts'
+import {
+  cookiesFrom,
+  csrf,
+  formWith,
+  hasAuth,
+  inSession,
+  inTurn,
+  lock,
+  NO_STORE,
+  page,
+  read,
+  write,
+} from './steps.ts'
 
 /** A form whose token has not come yet. `end(text)` sends the rest. */
 function halfForm(browser) {
@@ -92,11 +104,29 @@ export const joinCases = {
     expect(site.trips).to.eql(['find', 'replace'])
   },
 
+  async 'calls that overlap run in their order, each with its own token'(open) {
+    const site = open()
+    const overlapping = (visitor) => Promise.all([visitor.current(), visitor.signIn('bob')])
+    for (const inForm of [false, true]) {
+      const { cookies, token } = await site.signedIn()
+      const init = inForm ? formWith(token) : { method: 'POST', headers: { [TOKEN]: token } }
+      const checks = (visitor) =>
+        Promise.all(['x', token].map((token) => visitor.hasAuth({ token })))
+      expect((await site.send(cookies, checks, init)).value.map(({ result }) => result)).to.eql([
+        3, 1,
+      ])
+      expect((await site.send(cookies, overlapping, init)).value[0].identity).to.equal('ann')
+    }
+    const unawaited = await (await site.signedIn()).post((visitor) => void visitor.hasAuth())
+    expect([unawaited.headers.get('cache-control'), site.errors]).to.eql([NO_STORE, []])
+  },
+
   async 'finishing does not wait for a body, and the check still gets its token'(open) {
     const browser = await open().signedIn()
     const { visitor, end } = halfForm(browser)
-    const checking = visitor.hasAuth()
     await visitor.session()
+    const checking = visitor.hasAuth()
+    await visitor.auth.sessions.list('ann')
     expect((await visitor.commit(new Response(null, { status: 504 }))).status).to.equal(504)
     await end(`${TOKEN}=${browser.token}`)
     expect((await checking).result).to.equal(1)

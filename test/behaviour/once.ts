@@ -12,7 +12,7 @@ import {
   times,
   wrong,
 } from './site.ts'
-import { liveIds, NativeApp, NO_STORE, page } from './steps.ts'
+import { CROSS_SITE, liveIds, NativeApp, NO_STORE, page } from './steps.ts'
 
 const VALUE = { verifier: 'kept-on-the-server' }
 const issue = (options) => (visitor) => once(visitor).issue('oauth', VALUE, options)
@@ -156,6 +156,19 @@ export const onceCases = {
     const crowd = Array.from({ length: 70 }, (_, n) => [`__Host-_mhf_once_${100000 + n}`, key])
     const { cookies } = await site.send(cookieHeader(Object.fromEntries(crowd)), issue())
     expect(Object.values(cookies).map(({ value }) => value)).to.eql(Array(6).fill(''))
+  },
+
+  async "starts share a cookie on any path, and another site's POST is told why it gets none"(
+    open,
+  ) {
+    const site = open({ secrets: crypto.randomUUID(), cookies: { session: { path: '/app' } } })
+    const browser = site.browser()
+    await browser.get(issue())
+    expect((await browser.get(issue())).cookies).to.eql({})
+    expect((await site.send({}, issue(), { method: 'POST', headers: CROSS_SITE })).cookies).to.eql(
+      {},
+    )
+    expect(site.errors.join()).to.include('303')
   },
 
   async 'one request can issue twice and take, and its answer is never cached'(open) {

@@ -172,6 +172,19 @@ export const vaultCases = {
     expect([await finishRevoked(), await rowOf(browser)]).to.eql([null, undefined])
   },
 
+  async 'a turn that was taken but reported as failed is given back'(open) {
+    const site = open()
+    const browser = await site.signedIn()
+    site.intercept = async (method, proceed) => {
+      if (method !== 'replace') return proceed()
+      site.mendStore()
+      await proceed()
+      throw new Error('lost')
+    }
+    expect((await browser.post(update(expect.fail))).status).to.equal(503)
+    expect(JSON.parse((await rowOf(browser)).state)).not.to.have.property('vaultTurn')
+  },
+
   async 'a write that is sent twice, or whose reply is lost, still runs change once'(open) {
     const site = open()
     const browser = await site.signedIn()

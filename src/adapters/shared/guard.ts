@@ -1,8 +1,8 @@
 import type { AuthResult, Refusal } from '../../core/api/results.ts'
 import type { CheckOptions, Visitor } from '../../core/api/visitor.ts'
-import { toMilliseconds } from '../../lib/duration.ts'
+import { CHECK_KEYS, readCheckOptions } from '../../core/config/check-options.ts'
 import type { RequestHead } from '../../lib/http/origin.ts'
-import { demand, knownKeys, optional } from '../../lib/validate.ts'
+import { demand, knownKeys } from '../../lib/validate.ts'
 import { type RefusalUrls, redirectFor, refuse } from './refusal.ts'
 
 /** Options of every framework's `requireAuth`. */
@@ -20,7 +20,6 @@ export interface Guard {
 }
 
 const URL_KEYS = ['signInUrl', 'lockUrl', 'reauthUrl'] as const
-const CHECK_KEYS = ['freshWithin', 'passive', 'cache', 'token']
 
 /** What guarding a route means in every framework. `extraKeys` are that framework's own options. */
 export function createGuard(options: GuardOptions, extraKeys: readonly string[] = []): Guard {
@@ -34,12 +33,10 @@ export function createGuard(options: GuardOptions, extraKeys: readonly string[] 
       'a path or a URL',
     )
   }
-  optional(options.passive, 'passive', 'boolean')
-  optional(options.cache, 'cache', 'boolean')
-  toMilliseconds(options.freshWithin, 'freshWithin', 0)
-
   const given = Object.entries(options).filter(([name]) => CHECK_KEYS.includes(name))
-  const usual = given.length > 0 ? Object.fromEntries(given) : undefined
+  const usual = Object.fromEntries(given)
+  // So that a bad one is told at set-up.
+  readCheckOptions(usual)
 
   return {
     check(visitor, call) {

@@ -18,7 +18,7 @@ import {
 import { isAdmitted, isEntitled, isOpen, tokenOf, verdict } from '../state/verdict.ts'
 import { warn, warnIfLate } from '../state/warnings.ts'
 import { combinedToken } from '../steps/combined.ts'
-import { findByPairing } from '../steps/lookup.ts'
+import { findByPairing, lookUp } from '../steps/lookup.ts'
 import { oweToken, write } from '../steps/write.ts'
 
 /** The token of a request that has no session, if there is one. A sign-out forgets it. */
@@ -79,6 +79,11 @@ export async function csrfGet(context: Context, before: State): Promise<Step<str
   const state = await withGuest(context, before)
   const token = tokenOf(state)
   return [token ? { ...state, tokenUse: state.tokenUse ?? 'read' } : state, token]
+}
+
+/** The cookie cache does not carry the tokens that are in their grace. */
+export function lookUpTokens(context: Context, state: State): Promise<State> {
+  return lookUp(context, state, context.incoming.guarded || context.carrier !== undefined)
 }
 
 export async function csrfValidate(

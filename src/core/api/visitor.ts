@@ -61,7 +61,7 @@ export interface CheckOptions {
   passive?: boolean
   /** Gives 0, `not_fresh`, unless the visitor signed in or reauthenticated this recently. */
   freshWithin?: Duration
-  /** With `false`, asks the database whatever the `cache` option says. `freshWithin` implies it. */
+  /** With `false`, no cache may stand in for the request's one lookup. `freshWithin` implies it. */
   cache?: boolean
   /**
    * The CSRF token, where the framework hands you a form's fields itself. It takes the place of the

@@ -2,11 +2,11 @@ import { digest } from '../../lib/crypto/primitives.ts'
 import { toBytes } from '../../lib/encoding.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
 import { demand } from '../../lib/validate.ts'
-import type { SessionRecord } from '../rules/record.ts'
+import { type SessionRecord, toRow } from '../rules/record.ts'
 
 const MAX_IDENTITY_BYTES = 255
-/** What is left of a row beside the most that rotation and the lock can take. */
-const SHARED_BYTES = 13_000
+/** A row's 16 KiB, less what automatic rotation, a lock and a turn at the vault can add. */
+const ROOM_BYTES = 15_100
 /** What some database or driver would not give back as it came. */
 const UNSTORABLE = /^\uFEFF|[\0\p{Cs}]/u
 
@@ -59,12 +59,10 @@ export function toAttributes(value: unknown): string {
 
 /** Gives `record`, unless it could outgrow the 16 KiB that a store must hold. */
 export function withRoom(record: SessionRecord): SessionRecord {
-  const { attributes, changedIn, vault } = record
-  demand(
-    !vault || toBytes(JSON.stringify([attributes, changedIn, vault])).length <= SHARED_BYTES,
-    'The attributes and the vault together',
-    'smaller',
-  )
+  const excess = record.vault
+    ? toBytes(toRow({ ...record, retiredCookies: [] }).state).length - ROOM_BYTES
+    : 0
+  demand(excess <= 0, 'The attributes and the vault together', `${excess} bytes smaller`)
   return record
 }
 

@@ -23,7 +23,7 @@ const ENTRY_OVERHEAD_BYTES = 250
 // secrets always will be. Forgeries are not kept, so they cannot push real cookies out.
 const remembered = new BoundedMap<Remembered>(
   MEMORY_BYTES,
-  (value) => ENTRY_OVERHEAD_BYTES + 3 * value.length,
+  (value, { purpose }) => ENTRY_OVERHEAD_BYTES + 3 * value.length + purpose.length,
 )
 
 /** The contents of the authentic ones among `values`. Callers must not change them. */

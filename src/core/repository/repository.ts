@@ -2,7 +2,7 @@ import type { HakkefuinError } from '../../lib/errors.ts'
 import type { SessionRow, Store } from '../../stores/shared/contract.ts'
 import { storeFailure } from '../../stores/shared/failure.ts'
 import { areOtherTables, tableOf } from '../../stores/shared/table.ts'
-import { fromRow, isLive, type SessionRecord, toRow } from '../rules/record.ts'
+import { fromRow, isLive, type SessionRecord, toRow, UNREAD } from '../rules/record.ts'
 import { forget, type Written } from './cache.ts'
 import { compareAndSwap, type Decision, type Outcome } from './compare-and-swap.ts'
 import { withinTime } from './time-limit.ts'
@@ -73,7 +73,7 @@ export class Repository {
 
   async change(known: SessionRecord, decide: Decision): Promise<Outcome> {
     const read = async (): Promise<SessionRecord | undefined> => (await this.find([known.id]))[0]
-    return compareAndSwap(known.revision < 0 ? await read() : known, decide, read, (next) =>
+    return compareAndSwap(known.revision === UNREAD ? await read() : known, decide, read, (next) =>
       this.#write(() => this.#store.replace(toRow(next)), [next.id]),
     )
   }

@@ -84,10 +84,14 @@ export class Incoming implements RequestHead {
     return this.#config.csrf.trustSameOrigin && this.headers.get('sec-fetch-site') === 'same-origin'
   }
 
-  /**
-   * The CSRF tokens that its session must know one of, or `undefined` if none is needed. It may
-   * wait for the body, so no step awaits it first: finishing the response would wait as well.
-   */
+  /** If `tokensToJudge` may have to wait for the body, the end of that wait. */
+  formArrival(): Promise<unknown> | undefined {
+    return !this.#tokens && this.tokens.mayBeInForm()
+      ? this.tokensToJudge().catch(() => {})
+      : undefined
+  }
+
+  /** The CSRF tokens that its session must know one of, or `undefined` if none is needed. */
   async tokensToJudge(): Promise<string[] | undefined> {
     if (isSafeMethod(this.method) || this.bearerToken || this.isTrusted()) return undefined
     if ((await this.isForeign()) || (await this.keys(false)).length === 0) return undefined

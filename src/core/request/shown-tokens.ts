@@ -31,10 +31,13 @@ export class ShownTokens {
     return [headers.get(this.#name), headers.get('x-csrf-token')].filter(Boolean) as string[]
   }
 
+  mayBeInForm(): boolean {
+    return !isSafeMethod(this.#head.method) && this.inHeaders().length === 0 && !!this.#syntax()
+  }
+
   /** From the headers, or else the form. A form that cannot be read holds none. */
   async all(): Promise<string[]> {
-    const inHeaders = this.inHeaders()
-    if (inHeaders.length > 0 || isSafeMethod(this.#head.method)) return inHeaders
+    if (!this.mayBeInForm()) return this.inHeaders()
     this.startScan()
     try {
       const syntax = this.#syntax()

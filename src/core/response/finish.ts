@@ -56,13 +56,13 @@ export async function finish(
     [
       ...(await signCookies(context, decided.cookies, now)),
       ...decided.extra,
-      ...((await context.carrier?.cookies(context, state, cacheControl)) ?? []),
+      ...((await context.carrier?.cookies(context, state, response.headers, headers)) ?? []),
     ].filter(({ name }) => state.changed || !setsCookie(response.headers, name))
   const shared = response.status !== 101 && !/private|no-store/i.test(cacheControl)
   // A streamed body may still read the flash, and should be told only if that leaves it in place.
   const edits = flashUsedUp ? { ...state.edits, flashUsedUp } : state.edits
   return [
-    { ...state, edits, sent: { cookies, shared } },
+    { ...state, edits, sent: { cookies, caching: decided.caching, shared } },
     { status: response.status, cookies, headers },
   ]
 }

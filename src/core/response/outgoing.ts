@@ -65,7 +65,7 @@ export function outgoing(config: Config, exchange: Exchange, state: State, now: 
   const bearer = silent ? undefined : state.owed.bearer
   const csrfToken = !silent && state.tokenUse === 'sent' ? tokenOf(state) : undefined
   const secret =
-    (state.sent?.cookies ?? cookies).length > 0 ||
+    (state.sent ? state.sent.caching === 'never' : cookies.length > 0) ||
     bearer !== undefined ||
     state.tokenUse ||
     state.extra

@@ -1,4 +1,4 @@
-import type { Lock, SessionRecord } from './record.ts'
+import { isLive, type Lock, type SessionRecord } from './record.ts'
 
 export interface LockPolicy {
   enabled: boolean
@@ -14,6 +14,10 @@ export function lockOf(record: SessionRecord, policy: LockPolicy, now: number): 
   if (record.lock) return record.lock
   const idleAt = record.activeAt + policy.after
   return now >= idleAt ? { until: idleAt + policy.time, cookieId: null } : null
+}
+
+export function isLiveAndUnlocked(record: SessionRecord, policy: LockPolicy, now: number): boolean {
+  return isLive(record, now) && !lockOf(record, policy, now)
 }
 
 export function isSameLock(a: Lock | null, b: Lock | null): boolean {

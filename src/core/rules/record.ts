@@ -3,6 +3,9 @@ import type { SessionRow } from '../../stores/shared/contract.ts'
 /** The version of the JSON in a row's `state`. */
 const FORMAT = 1
 
+/** The revision of a record that may be judged by, but must be read again before it is changed. */
+export const UNREAD = -1
+
 /** An auth cookie that has a successor, and what made it so. */
 export interface RetiredCookie {
   readonly generation: number
@@ -30,7 +33,7 @@ export interface Lock {
 export interface SessionRecord {
   readonly id: string
   readonly identity: string
-  /** Below 0 in an excerpt from the cookie cache, which is enough to judge by but not to write. */
+
   readonly revision: number
 
   readonly createdAt: number

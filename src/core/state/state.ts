@@ -1,4 +1,5 @@
 import type { Cookie } from '../../lib/http/cookies.ts'
+import type { Caching, HeaderChanges } from '../../lib/http/response.ts'
 import type { EndReason } from '../api/events.ts'
 import type { CookieCache } from '../api/options.ts'
 import { type CsrfFailed, type SignedOut, signedOut } from '../api/results.ts'
@@ -26,8 +27,13 @@ export interface Carrier extends CookieCache {
   mark(context: Context): string
   /** The session as the browser carries it, however old. */
   recall(context: Context): Promise<Session | undefined>
-  /** What to set on a response that leaves with this `Cache-Control`. */
-  cookies(context: Context, state: State, cacheControl: string): Promise<Cookie[]>
+  /** What to set on a response with these headers, and our changes to them. */
+  cookies(
+    context: Context,
+    state: State,
+    present: Headers,
+    changes: HeaderChanges,
+  ): Promise<Cookie[]>
 }
 
 /** How a request showed the other half of its key. */
@@ -171,7 +177,9 @@ export interface State<Found extends Lookup = Lookup> {
   /** The store has failed this request, and no sign-in or sign-out has succeeded since. */
   readonly outage: unknown
   /** The headers have left, with these cookies. If `shared`, a cache may keep the body for others. */
-  readonly sent: { readonly cookies: Cookie[]; readonly shared: boolean } | undefined
+  readonly sent:
+    | { readonly cookies: Cookie[]; readonly caching: Caching; readonly shared: boolean }
+    | undefined
 }
 
 /** The next state, and what the method gives its caller. */

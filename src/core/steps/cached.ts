@@ -1,6 +1,6 @@
 import { recall } from '../repository/cache.ts'
-import { lockOf } from '../rules/lock.ts'
-import { isLive } from '../rules/record.ts'
+import { isLiveAndUnlocked } from '../rules/lock.ts'
+
 import { admit, type Context, type Session } from '../state/state.ts'
 import { pair } from './pair.ts'
 
@@ -14,7 +14,7 @@ function plainYes({ config }: Context, session: Session | undefined): Session | 
   if (!session) return undefined
   const { record, key, readAt, admittedAt: now } = session
   const isFresh = now >= readAt && now < readAt + config.cache
-  const isOpen = isLive(record, now) && !lockOf(record, config.lock, now)
+  const isOpen = isLiveAndUnlocked(record, config.lock, now)
   return isFresh && isOpen && record.generation === key.generation ? session : undefined
 }
 

@@ -3,7 +3,7 @@
 import { openAll } from '../../core/formats/codec.ts'
 import { SEALED, seal, sealedLength } from '../../core/formats/sealed.ts'
 import { partsOf } from '../../core/formats/session-key.ts'
-import type { SessionRecord } from '../../core/rules/record.ts'
+import { type SessionRecord, UNREAD } from '../../core/rules/record.ts'
 import { admit, type Context, type Session } from '../../core/state/state.ts'
 import type { Cookie } from '../../lib/http/cookies.ts'
 import { hostOf } from '../../lib/http/origin.ts'
@@ -30,7 +30,7 @@ const FIELDS = [
 
 /** Its revision keeps it from being written back: a change reads the whole row first. */
 const REST = {
-  revision: -1,
+  revision: UNREAD,
   cookieTime: 0,
   retiredCookies: [],
   retiredTokens: [],

@@ -1,16 +1,20 @@
 import type { CookieCache } from '../../core/api/options.ts'
+import { UNREAD } from '../../core/rules/record.ts'
 import type { Carrier, Context, State } from '../../core/state/state.ts'
 import { hasSession } from '../../core/state/state.ts'
 import { isOpen } from '../../core/state/verdict.ts'
 import { type Duration, toMilliseconds } from '../../lib/duration.ts'
 import type { Cookie } from '../../lib/http/cookies.ts'
 import { isSafeMethod } from '../../lib/http/origin.ts'
+import { cacheRules, changeHeaders, type HeaderChanges } from '../../lib/http/response.ts'
 import { demand } from '../../lib/validate.ts'
 import { cameWithCache, markOf, newMark, withoutCache } from './cookies.ts'
 import { recall, remember } from './excerpt.ts'
 
 /**
  * A `cache` that the browser carries too, so that a safe request needs no query on any isolate.
+ *
+ * **A hit asks no database, so give each database or tenant its own `secrets`.**
  *
  * @param time - How long a revocation, lock or update that is made elsewhere can go unseen.
  * @example
@@ -23,14 +27,19 @@ export function cookieCache(time: Duration): CookieCache {
   return carrier
 }
 
-async function cookies(context: Context, state: State, cacheControl: string): Promise<Cookie[]> {
+async function cookies(
+  context: Context,
+  state: State,
+  present: Headers,
+  changes: HeaderChanges,
+): Promise<Cookie[]> {
   const { incoming, config, readOnly } = context
   if (readOnly || state.bearer || !incoming.cookies.has('auth')) return []
   const now = config.now()
   const afresh = (): Cookie[] => [newMark(context, now), ...withoutCache(context)]
   // Any unsafe request may have changed the row, if only through `auth.sessions`.
   if (!isSafeMethod(incoming.method) || state.changed) return afresh()
-  if (incoming.guarded || !/no-store/i.test(cacheControl)) return []
+  if (incoming.guarded || !isUncached(present, changes)) return []
 
   if (!isOpen(state, config, now)) {
     // The database has said no, so no cache may say yes again.
@@ -47,5 +56,13 @@ async function cookies(context: Context, state: State, cacheControl: string): Pr
     pairingCookie === 'current'
   // A row that is being written is out of date already.
   if (!keepsCredentials || state.saving) return withoutCache(context)
-  return record.revision < 0 ? [] : remember(context, state.lookup, now)
+  return record.revision === UNREAD ? [] : remember(context, state.lookup, now)
+}
+
+/** Whether the response leaves as one that no cache keeps, a CDN included. */
+function isUncached(present: Headers, changes: HeaderChanges): boolean {
+  const leaving = new Headers(present)
+  changeHeaders(leaving, changes)
+  const hasCdnRule = Object.values(cacheRules('never', leaving)).includes(null)
+  return !hasCdnRule && /no-store/i.test(leaving.get('cache-control') ?? '')
 }

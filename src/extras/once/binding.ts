@@ -1,6 +1,7 @@
 // What ties a token to one browser: a cookie with a random key. Tabs that open at once each make one
 // under a name of its own, and none is ever rewritten, so the order of responses cannot matter.
 // Later starts share a cookie that outlasts them, which keeps the cookies few.
+
 import { derivedCookie } from '../../core/config/cookie-specs.ts'
 import type { Internals } from '../../core/internals.ts'
 import type { Context, State, Step } from '../../core/state/state.ts'
@@ -8,6 +9,7 @@ import { needsResponse } from '../../core/state/warnings.ts'
 import { randomToken } from '../../lib/crypto/primitives.ts'
 import { MAX_DURATION, SECOND } from '../../lib/duration.ts'
 import { type Cookie, type CookieSpec, makeCookie } from '../../lib/http/cookies.ts'
+import { misuse } from '../shared/host.ts'
 
 export interface Binding {
   /** Six characters, which a token starts with. */
@@ -21,6 +23,8 @@ interface BrowserBinding extends Binding {
 }
 
 const ANYONE: Binding = { name: 'anyone', key: '' }
+const CROSS_SITE =
+  "Another site's POST can set no cookie, so nobody can take what once(visitor) issued to it. Answer the POST with a 303 to a GET, and issue there."
 const BEARER = 'bearer'
 /** About 3.5 KB. Only that many tabs at once, with no cookie between them, can reach it. */
 const MAX_COOKIES = 64
@@ -31,7 +35,11 @@ const KEY = /^[\w-]{22}([\da-z]{1,9})$/
 export async function bind({ request }: Internals, now: number, time: number): Promise<Binding> {
   if (!request) return ANYONE
   return request.keeper.run(async (context, state): Promise<Step<Binding>> => {
-    if (!context.incoming.bearerToken) return bindBrowser(context, state, now, time)
+    const { incoming, config } = context
+    if (!incoming.cookies.hasAny() && (await incoming.isForeign())) {
+      config.warn('once', misuse(CROSS_SITE))
+    }
+    if (!incoming.bearerToken) return bindBrowser(context, state, now, time)
     // What a forged token is given, nobody can take.
     const [binding = { name: BEARER, key: randomToken() }] = await bearerBindings(context)
     return [{ ...state, extra: [] }, binding]
@@ -97,11 +105,11 @@ function suffixOf(cookieName: string): string {
   return cookieName.slice(-6)
 }
 
-/** Never `Strict`: the way back from a provider is a link from another site. */
+/** Never `Strict`, as the way back from a provider is a link. On every path, so that starts share it. */
 function specOf({ config }: Context, name: string): CookieSpec {
   const spec = derivedCookie(config.cookies.pairing, 'once', `_once_${name}`)
   const sameSite = spec.attributes.sameSite === 'none' ? 'none' : 'lax'
-  return { ...spec, attributes: { ...spec.attributes, sameSite, httpOnly: true } }
+  return { ...spec, attributes: { ...spec.attributes, sameSite, path: '/', httpOnly: true } }
 }
 
 function cookieOf(context: Context, { name, key, expiresAt }: BrowserBinding, now: number): Cookie {

@@ -6,7 +6,7 @@ import { randomToken } from '../../lib/crypto/primitives.ts'
 import { type Duration, MINUTE, toMilliseconds } from '../../lib/duration.ts'
 import { demand, knownKeys, positiveInteger } from '../../lib/validate.ts'
 import { cipherOf } from '../shared/cipher.ts'
-import { hostOf, misuse, watched } from '../shared/host.ts'
+import { misuse, reachInto, watched } from '../shared/host.ts'
 import { bind } from './binding.ts'
 import { attemptsLeft, countTry, isOnOffer, markTaken, type OnceRecord } from './record.ts'
 import { change, find, insert } from './rows.ts'
@@ -54,7 +54,7 @@ const MARK_LENGTH = 8
  * const started = await once(visitor).take('oauth', url.searchParams.get('state'))
  */
 export function once(owner: Visitor | Auth): Once {
-  const host = hostOf(owner, 'once(visitor) or once(auth)')
+  const host = reachInto(owner, 'once(visitor) or once(auth)')
   return {
     issue: (purpose, value, options = {}) => watched(host, issue(host, purpose, value, options)),
     take: (purpose, token, verify) => watched(host, take(host, purpose, token, verify)),

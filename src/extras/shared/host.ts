@@ -2,7 +2,7 @@ import type { Auth, Visitor } from '../../core/api/visitor.ts'
 import { type Internals, internalsOf } from '../../core/internals.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
 
-export function hostOf(owner: Auth | Visitor, usage: string): Internals {
+export function reachInto(owner: Auth | Visitor, usage: string): Internals {
   const internals = internalsOf(owner)
   if (internals) return internals
   throw misuse(

@@ -4,7 +4,7 @@ import type { SessionRecord } from '../../core/rules/record.ts'
 import { hasSession, type Session } from '../../core/state/state.ts'
 import { learn } from '../../core/steps/write.ts'
 import { cipherOf } from '../shared/cipher.ts'
-import { hostOf, misuse, watched } from '../shared/host.ts'
+import { misuse, reachInto, watched } from '../shared/host.ts'
 import { Turn } from './turn.ts'
 
 /** What a session keeps for the server alone. If the store fails, each method throws `store_unavailable`. */
@@ -33,7 +33,7 @@ const MAX_KIBIBYTES = 6.25
 export function vault<Values extends object = Record<string, unknown>>(
   visitor: Visitor,
 ): Vault<Values> {
-  const host = hostOf(visitor, 'vault(visitor)')
+  const host = reachInto(visitor, 'vault(visitor)')
   if (!host.request) throw misuse('Write vault(visitor): only a request has the key to a vault.')
   const { keeper } = host.request
 

@@ -1,8 +1,8 @@
 import { withRoom } from '../../core/config/values.ts'
 import type { Internals } from '../../core/internals.ts'
 import type { Decision } from '../../core/repository/compare-and-swap.ts'
-import { lockOf } from '../../core/rules/lock.ts'
-import { isLive, type SessionRecord } from '../../core/rules/record.ts'
+import { isLiveAndUnlocked } from '../../core/rules/lock.ts'
+import { isLive, type SessionRecord, UNREAD } from '../../core/rules/record.ts'
 import type { Session } from '../../core/state/state.ts'
 import { stillWorks } from '../../core/state/verdict.ts'
 import { randomToken } from '../../lib/crypto/primitives.ts'
@@ -85,15 +85,17 @@ export class Turn {
   }
 
   async #change(decide: Decision): Promise<SessionRecord | undefined> {
-    if (this.record) this.record = (await this.#host.repository.change(this.record, decide)).record
+    const known = this.record
+    if (!known) return undefined
+    // A write that fails may have landed, so the next change must start from a read.
+    this.record = { ...known, revision: UNREAD }
+    this.record = (await this.#host.repository.change(known, decide)).record
     return this.record
   }
 
   #admits(record: SessionRecord): boolean {
     const { lock, now } = this.#host.config
-    return (
-      isLive(record, now()) && !lockOf(record, lock, now()) && stillWorks(this.#session, record)
-    )
+    return isLiveAndUnlocked(record, lock, now()) && stillWorks(this.#session, record)
   }
 
   #isMine({ vaultTurn }: SessionRecord): boolean {
