@@ -3,6 +3,8 @@ export interface AstroContext {
   request: Request
   locals: App.Locals
   isPrerendered: boolean
+  /** Such as "Astro v7.5.1". */
+  generator?: string
   cache?: { enabled: boolean; set(options: false): void }
 }
 

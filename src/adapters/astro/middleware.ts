@@ -1,10 +1,21 @@
 import type { Visitor } from '../../core/api/visitor.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
 import { changeHeaders } from '../../lib/http/response.ts'
-import { checkOptions, type MiddlewareOptions, setNoVisitor, setVisitor } from '../shared/locals.ts'
+import { demand } from '../../lib/validate.ts'
+import { answerError } from '../shared/answer-error.ts'
+import {
+  checkOptions,
+  isPrivate,
+  type MiddlewareOptions,
+  needsOwnVisitor,
+  setNoVisitor,
+  setVisitor,
+} from '../shared/locals.ts'
+import { watchSlips } from '../shared/slips.ts'
 import { type AuthSource, checkSource, resolveAuth } from '../shared/source.ts'
 import { watch } from './components.ts'
 import type { AstroContext, Next } from './context.ts'
+import { setStage, withoutDroppedRefusal } from './refusal.ts'
 
 const SHARED_LOCALS = 'The locals that your server gives to Astro must be new for each request.'
 
@@ -34,27 +45,33 @@ export function hakkefuin<Context extends AstroContext = AstroContext>(
   const firstRuns = new WeakMap<object, FirstRun>()
 
   return async (context, next) => {
-    const { locals, request } = context
+    const { locals, request, generator = '' } = context
+    // Those do not say which pages are prerendered.
+    demand(!/^Astro v[0-4]\./.test(generator), 'Astro', 'version 5 or later')
     const first = firstRuns.get(locals)
-    if (first && !first.answered) return next()
-    if (first?.request === request) return during(first, () => errorPage(first.visitor, next))
-    if (first) {
+    if (first?.answered) {
+      if (first.request === request) {
+        return during(first, () => errorPage(locals, first.visitor, next))
+      }
       // Requests that overlap would get each other's visitor, and so would the page for this error.
       setNoVisitor(locals, SHARED_LOCALS)
       throw new HakkefuinError('invalid_argument', SHARED_LOCALS)
     }
-    if (context.isPrerendered) {
+    if (context.isPrerendered && !first) {
       setNoVisitor(locals)
       return next()
     }
 
-    const visitor = (await resolveAuth(auth, context)).open(request, options)
+    // Asked again for a rewrite, which may lead to the pages of another instance.
+    const instance = await resolveAuth(auth, context)
+    if (!needsOwnVisitor(locals, instance, auth)) return next()
+
+    const visitor = instance.open(request, options)
     const run = { request, visitor, answered: false }
-    firstRuns.set(locals, run)
+    if (!first) firstRuns.set(locals, run)
     const response = await during(run, () => respond(locals, visitor, next))
     // Astro's route cache does not read Cache-Control, and would add headers for a CDN after ours.
-    const isPersonal = /private|no-store/i.test(response.headers.get('cache-control') ?? '')
-    if (isPersonal && context.cache?.enabled) context.cache.set(false)
+    if (isPrivate(response) && context.cache?.enabled) context.cache.set(false)
     return response
   }
 }
@@ -73,17 +90,18 @@ async function respond(locals: object, visitor: Visitor, next: Next): Promise<Re
   const watched = watch(visitor)
   setVisitor(locals, watched.visitor)
   try {
-    return await visitor.commit(await watched.waitForComponents(await next()))
+    const page = await watched.waitForComponents(await watchSlips(locals, next))
+    return await visitor.commit(await withoutDroppedRefusal(locals, visitor, page))
   } catch (error) {
-    const answer = await visitor.fail(error)
-    if (!answer) throw error
+    const answer = await answerError(visitor, error)
     // Astro fills an empty 500 with the app's own error page, and keeps the headers.
     return answer.status === 500 ? new Response(null, answer) : answer
   }
 }
 
 /** Astro merges this page into the first answer, which has the cookies already. */
-async function errorPage(visitor: Visitor, next: Next): Promise<Response> {
+async function errorPage(locals: object, visitor: Visitor, next: Next): Promise<Response> {
+  setStage(locals, 'open')
   const page = await next()
   const { headers } = await visitor.finish(page)
   const response = new Response(page.body, page)

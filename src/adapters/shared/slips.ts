@@ -49,6 +49,11 @@ export function watchSlips<Value>(scope: object, rest: () => Value): Value {
   return runtime[SLIPS] ? runtime[SLIPS].run(scope, rest) : rest()
 }
 
+/** Whether this code runs in a request under `watchSlips`. */
+export function isWatched(): boolean {
+  return Boolean(runtime[SLIPS]?.getStore())
+}
+
 /**
  * The guard to give out from `requireAuth`. Awaiting it looks for `then`, and so does returning it
  * from an async function. So it is a slip only within a request that never goes on to call it.

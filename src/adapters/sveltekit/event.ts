@@ -11,4 +11,5 @@ export interface KitEvent {
   cookies: { set(name: string, value: string, options: CookieOptions): void }
   isDataRequest: boolean
   isSubRequest: boolean
+  isRemoteRequest?: boolean
 }

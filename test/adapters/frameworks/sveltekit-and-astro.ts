@@ -4,12 +4,16 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { createAgent } from '../../../src/testing/index.ts'
+import { press } from '../../examples/browser/steps.ts'
+import { guardTable } from '../table/cases.ts'
+import { pageFor } from '../table/fixture.ts'
 import { running } from './example.ts'
-import { CREDENTIALS, signedInClient } from './steps.ts'
+import { CREDENTIALS, isAt, load, saveNote, shows, signedInClient, submitSignIn } from './steps.ts'
 import { servesJsonRoutes } from './traps.ts'
 
 export const PAGE_LOAD = { headers: { accept: 'text/html', 'sec-fetch-dest': 'document' } }
 export const ROTATING = { ROTATE_EVERY: '2s', GRACE: '1s' }
+const SLIPS = ['awaited', 'not-awaited', 'page-awaited', 'page-not-awaited']
 
 // These servers run on their own clocks.
 export const untilRotationIsDue = () => sleep(2100)
@@ -68,12 +72,45 @@ export async function streamed(client, query = '') {
   return response
 }
 
-export function commonTraps(example, site, { savePath }) {
+/** Leaves `page` stale: another tab signs out, signs in again and saves a note. */
+export async function signInElsewhere(page, note = 'A new session') {
+  const tab = await page.context().newPage()
+  await load(tab, new URL(page.url()).origin)
+  await press(tab, 'Sign out')
+  await isAt(tab, '/login')
+  await submitSignIn(tab)
+  await shows(tab, 'Signed in as ann')
+  await saveNote(tab, note)
+  await tab.close()
+}
+
+/** Starts the table's app afresh, and gives a signed-in visitor of one of its instances. */
+export async function tableUser(site, at = 'users') {
+  const control = async (query) => (await fetch(`${site.origin}/table/control?${query}`)).json()
+  await control('command=reset')
+  const { cookie } = await control(`command=signIn&identity=ann&at=${at}`)
+  return {
+    send: (path, { headers, ...init } = {}) =>
+      fetch(`${site.origin}/table/${path}`, {
+        redirect: 'manual',
+        ...init,
+        headers: { cookie, origin: site.origin, ...headers },
+      }),
+    errors: async () => (await control('command=look')).errors,
+  }
+}
+
+/** Headers that make a request of `tableUser` a stranger's. */
+export const SIGNED_OUT = { headers: { cookie: '' } }
+
+export function commonTraps(example, site, { savePath, slips }) {
   beforeAll(() => {
     const modules = join(example.folder, 'node_modules')
     cpSync(join(modules, 'hakkefuin'), join(modules, 'hakkefuin-copy'), { recursive: true })
   })
 
+  guardTable(site, { slips: [...SLIPS, ...slips] })
+  describe('beside the table', () => besideTable(site))
   describe('the guard', () => guard(site))
   describe('cookies', () => cookies(site))
   describe('a first use while the page streams', () => lateUse(example, site, savePath))
@@ -92,6 +129,45 @@ export function commonTraps(example, site, { savePath }) {
     const client = await signedIn(site)
     const page = await withLookups(site, 0, () => client.get('/traps/public', PAGE_LOAD))
     expect(page).toContain('For everyone')
+  })
+}
+
+function besideTable(site) {
+  test.each(SLIPS)('%s fails for a developer who is signed in, too', async (slip) => {
+    const { send, errors } = await tableUser(site)
+    expect((await send(`slips/${slip}`)).status).toBe(500)
+    expect(await errors()).toEqual([expect.stringContaining('guard')])
+  })
+
+  test('an async set-up may make a guard in a request that does not call it', async () => {
+    const { send, errors } = await tableUser(site)
+    expect(await (await send('made-ahead', SIGNED_OUT)).text()).toBe('For everyone')
+    expect(await errors()).toEqual([])
+  })
+
+  test('a second hakkefuin() for other users is an error', async () => {
+    const { send } = await tableUser(site, 'secret')
+    expect((await send('second/secret')).status).toBe(500)
+    await expect.poll(site.output).toContain('A second hakkefuin() must be')
+  })
+
+  test('a second hakkefuin() for the same instance changes nothing', async () => {
+    const { send, errors } = await tableUser(site)
+    expect(await (await send('second/users')).text()).toBe(pageFor('ann'))
+    expect(await errors()).toEqual([])
+  })
+
+  test('a second hakkefuin() for the same cookies takes over, and onError hears of it', async () => {
+    const { send, errors } = await tableUser(site)
+    expect((await send('second/table')).status).toBe(401)
+    expect(await errors()).toEqual([expect.stringContaining('A second hakkefuin()')])
+  })
+
+  test("a response that holds another instance's page is private", async () => {
+    const { send } = await tableUser(site, 'secret')
+    const response = await send('at/secret')
+    expect(await response.text()).toBe(pageFor('ann'))
+    expect(response.headers.get('cache-control')).toBe('private, no-store')
   })
 }
 
@@ -160,6 +236,13 @@ function lateUse(example, site, savePath) {
     expect(response.headers.get('cache-control')).toContain('no-store')
     expect(await response.text()).toContain('user=ann;flash=Saved.;')
     expect(await (await streamed(client)).text()).toContain('user=ann;flash=undefined;')
+  })
+
+  test('is reported if the response is not private', async () => {
+    const response = await (await signedIn(site)).get('/traps/late-text')
+    await fetch(`${site.origin}/traps/open`)
+    await response.text()
+    await expect.poll(site.output).toContain('in a response that is not private')
   })
 
   test('gives a token that signs in', async () => {

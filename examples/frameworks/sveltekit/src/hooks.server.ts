@@ -2,7 +2,7 @@ import type { HandleServerError } from '@sveltejs/kit/hooks'
 import { HakkefuinError } from 'hakkefuin'
 import { hakkefuin } from 'hakkefuin/sveltekit'
 import { getAuth } from '#lib/server/auth.ts'
-import { waitUntil } from '#platform'
+import { waitUntil } from '#lib/server/platform.ts'
 
 export const handle = hakkefuin(getAuth, { waitUntil })
 

@@ -2,8 +2,12 @@ import { once } from 'node:events'
 import { request } from 'node:http'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { createAgent } from '../../../../src/testing/index.ts'
+import { inBrowser } from '../../../examples/browser/fixture.ts'
+import { press } from '../../../examples/browser/steps.ts'
+import { pageFor } from '../../table/fixture.ts'
 import { builtExample, running } from '../example.ts'
 import { sharedFlow } from '../flow.ts'
+import { saveNote, shows, signedInPage } from '../steps.ts'
 import {
   commonTraps,
   duringOutage,
@@ -11,12 +15,24 @@ import {
   PAGE_LOAD,
   post,
   ROTATING,
+  SIGNED_OUT,
   signedIn,
+  signInElsewhere,
   streamed,
+  tableUser,
   untilRotationIsDue,
   withLookups,
   withNewCookie,
 } from '../sveltekit-and-astro.ts'
+
+const DROPPED = [
+  'dropped',
+  'dropped-then-redirect',
+  'in-middleware',
+  'page-dropped',
+  'page-dropped-by-component',
+  'page-returned-by-component',
+]
 
 const example = builtExample('astro')
 
@@ -24,7 +40,9 @@ sharedFlow(example.start)
 
 describe('over HTTP', () => {
   const site = running(example.start)
-  commonTraps(example, site, { savePath: '/' })
+  commonTraps(example, site, { savePath: '/', slips: DROPPED })
+  describe('a refusal', () => refusals(site))
+  inBrowser('a page in Chromium', () => pageActions(site))
   describe('a first use in a component', () => components(site))
   describe('a second run of the middleware', () => secondRun(site))
   describe('a host other than the localhost in request.url', () => host(site))
@@ -144,8 +162,55 @@ function actions(site) {
     },
   )
 
+  test("gives no answer if it drops a guard's refusal", async () => {
+    const stranger = createAgent(fetch, { origin: site.origin })
+    const response = await post(site, stranger, '/_actions/dropped', { json: {} })
+    expect([response.status, await response.text()]).toEqual([500, 'Internal Server Error'])
+  })
+
   test('gives a 503 in an outage', async () => {
     const client = await signedIn(site)
     expectUnavailable(await duringOutage(site, () => call(client, '/_actions/update')))
+  })
+}
+
+function refusals(site) {
+  test.each([
+    ['redirect', 302],
+    ['rewrite', 200],
+    ['page', 200],
+    ['in', 200],
+  ])('that the page looked at is its own to answer: %s', async (answer, status) => {
+    const { send, errors } = await tableUser(site)
+    const response = await send(`own/${answer}`, SIGNED_OUT)
+    expect([response.status, await errors()]).toEqual([status, []])
+  })
+
+  test('in a component that runs after the headers have left cuts the page short', async () => {
+    const { send, errors } = await tableUser(site)
+    const response = await send('slips/page-late-component', SIGNED_OUT)
+    await fetch(`${site.origin}/traps/open`)
+    expect(await response.text().catch(() => '')).not.toContain(pageFor(''))
+    expect(await errors()).toEqual([expect.stringContaining('A guard refused in a component')])
+  })
+}
+
+function pageActions(site) {
+  test('calls an action with the token', async () => {
+    const page = await signedInPage(site.origin)
+    await saveNote(page, 'Buy milk')
+    await page.waitForLoadState()
+    await press(page, 'Clear')
+    await page.getByText('Buy milk').waitFor({ state: 'detached' })
+  })
+
+  test("shows a stale tab's refusal, of an action and of a form", async () => {
+    const page = await signedInPage(site.origin)
+    await signInElsewhere(page, 'Theirs')
+    await press(page, 'Clear')
+    await shows(page, 'This page is out of date')
+    await press(page, 'Save')
+    await page.getByRole('link', { name: 'Continue' }).click()
+    await shows(page, 'Theirs')
   })
 }

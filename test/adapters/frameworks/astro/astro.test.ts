@@ -27,6 +27,15 @@ test('a guard with no middleware says where it goes', async () => {
   await expect(requireAuth()({ locals: {} })).rejects.toThrow('src/middleware.ts')
 })
 
+test('an Astro that is too old is named', async () => {
+  const context = {
+    request: new Request('http://localhost'),
+    locals: {},
+    generator: 'Astro v4.16.0',
+  }
+  await expect(hakkefuin(makeAuth())(context)).rejects.toThrow('Astro must be version 5 or later')
+})
+
 test('a prerendered page that asks for the visitor is told why there is none', async () => {
   const context = { request: new Request('http://localhost'), locals: {}, isPrerendered: true }
   const middleware = hakkefuin(() => expect.unreachable())

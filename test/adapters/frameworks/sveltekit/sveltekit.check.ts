@@ -3,10 +3,13 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { createAgent } from '../../../../src/testing/index.ts'
+import { eventually, inBrowser } from '../../../examples/browser/fixture.ts'
+import { press } from '../../../examples/browser/steps.ts'
 import { startWorker } from '../../../support/runtimes.ts'
+import { guardTable } from '../../table/cases.ts'
 import { builtExample, running } from '../example.ts'
 import { sharedFlow } from '../flow.ts'
-import { CREDENTIALS } from '../steps.ts'
+import { CREDENTIALS, field, isAt, load, saveNote, shows, signedInPage } from '../steps.ts'
 import {
   commonTraps,
   duringOutage,
@@ -15,7 +18,10 @@ import {
   PAGE_LOAD,
   post,
   ROTATING,
+  SIGNED_OUT,
   signedIn,
+  signInElsewhere,
+  tableUser,
   untilRotationIsDue,
   withLookups,
   withNewCookie,
@@ -36,7 +42,12 @@ describe('on Node', () => {
 
   describe('over HTTP', () => {
     const site = running(example.start)
-    commonTraps(example, site, { savePath: '/?/save' })
+    commonTraps(example, site, { savePath: '/?/save', slips: ['page-streamed', 'in-hook'] })
+    describe('a refused form', () => refusedForm(site))
+    inBrowser('a page in Chromium', () => {
+      staleTabs(site)
+      remoteFunctions(site)
+    })
     describe('event.fetch', () => {
       subRequests(site)
 
@@ -126,6 +137,8 @@ describe('on workerd, through adapter-cloudflare, with D1', () => {
 
   describe('over HTTP', () => {
     const site = running(start)
+    // With no `process`, an awaited guard cannot find its request.
+    guardTable(site, { slips: ['not-awaited', 'page-streamed'] })
     describe('event.fetch', () => subRequests(site))
     describe('a later hook', () => laterHook(site))
 
@@ -240,5 +253,128 @@ function router(site) {
     expect((await data.json()).nodes.at(-1)).toMatchObject({ error: { status: 503 } })
     const save = () => post(site, client, '/?/save', { form: { note: 'A note' }, ...ENHANCED })
     expectUnavailable(await duringOutage(site, save))
+  })
+}
+
+function refusedForm(site) {
+  const stale = (headers) => ({
+    method: 'POST',
+    body: new URLSearchParams({ mhf_csrf_token: 'stale' }),
+    headers: { referer: `${site.origin}/form`, ...PAGE_LOAD.headers, ...headers },
+  })
+
+  test.each([
+    ['an action', 'actions?/guarded', 'out of date, or from another site. <a href="/form">'],
+    ['a hook', 'in-hook', 'out of date, or from another site. <a href="/form">'],
+    ['an action under +error.svelte', 'own-error?/guarded', 'Our own error page'],
+    ['an action that catches it', 'actions?/caught', 'Problem: Not allowed'],
+  ])('from %s keeps its status, and is shown', async (_, path, text) => {
+    const { send, errors } = await tableUser(site)
+    const response = await send(path, stale())
+    expect([response.status, await response.text()]).toEqual([403, expect.stringContaining(text)])
+    expect(await errors()).toEqual([])
+  })
+
+  test("keeps the app's own cookies", async () => {
+    const response = await (await tableUser(site)).send('actions?/guarded', stale())
+    expect(response.headers.getSetCookie()).toEqual([expect.stringMatching(/^own=kept/)])
+  })
+
+  test('that is enhanced goes to sign in, and then back to its page', async () => {
+    const { send } = await tableUser(site)
+    const headers = { ...ENHANCED.headers, ...SIGNED_OUT.headers }
+    const response = await send('actions?a=1&/guarded', stale(headers))
+    expect(await response.json()).toMatchObject({
+      type: 'redirect',
+      location: `/login?next=${encodeURIComponent('/table/actions?a=1')}`,
+    })
+  })
+
+  test.each(['awaited', 'not-awaited'])(
+    "is not hidden by an action's redirect: %s",
+    async (slip) => {
+      const { send, errors } = await tableUser(site)
+      expect((await send(`slips/page-${slip}`, stale(SIGNED_OUT.headers))).status).toBe(500)
+      expect(await errors()).toEqual([expect.stringContaining('guard')])
+    },
+  )
+}
+
+const WITH_AND_WITHOUT = [
+  ['with', {}],
+  ['without', { javaScriptEnabled: false }],
+]
+
+function staleTabs(site) {
+  test.each(WITH_AND_WITHOUT)("shows a stale tab's refusal %s JavaScript", async (_, options) => {
+    const page = await signedInPage(site.origin, options)
+    await signInElsewhere(page)
+    await field(page, 'note').fill('Stale')
+    await press(page, 'Save')
+    await shows(page, 'This page was out of date')
+  })
+
+  test.each(['/', '/remote'])('goes from a signed-out form at %s to sign in', async (path) => {
+    const page = await signedInPage(site.origin)
+    await load(page, site.origin + path)
+    await page.context().clearCookies()
+    await press(page, 'Save')
+    await isAt(page, '/login')
+    expect(new URL(page.url()).searchParams.get('next')).toBe(path)
+  })
+}
+
+function remoteFunctions(site) {
+  const noteOn = (page) => page.getByText('Your note:').innerText()
+
+  async function remotePage(options) {
+    const page = await signedInPage(site.origin, options)
+    await saveNote(page, 'First')
+    await load(page, `${site.origin}/remote`)
+    return page
+  }
+
+  async function expectAtHome(page, note) {
+    await page.goto(site.origin)
+    await shows(page, note)
+  }
+
+  test('runs a remote query, form and command', async () => {
+    const page = await remotePage()
+    await shows(page, 'Your note: First')
+    await page.getByLabel('Note').fill('Second')
+    await press(page, 'Save')
+    await shows(page, 'Your note: Second')
+    await press(page, 'Clear')
+    await eventually(() => noteOn(page)).toBe('Your note:')
+  })
+
+  test('posts a remote form without JavaScript', async () => {
+    const page = await remotePage({ javaScriptEnabled: false })
+    await page.getByLabel('Note').fill('Second')
+    const answer = page.waitForResponse((response) => response.request().method() === 'POST')
+    await press(page, 'Save')
+    expect((await answer).status()).toBe(200)
+    await expectAtHome(page, 'Second')
+  })
+
+  test.each(['Save', 'Clear'])('refuses a remote %s from a stale tab', async (button) => {
+    const page = await remotePage()
+    await signInElsewhere(page, 'Theirs')
+    await press(page, button)
+    await shows(page, 'Not allowed')
+    await expectAtHome(page, 'Theirs')
+  })
+
+  test('goes to sign in when a remote query is refused', async () => {
+    const page = await signedInPage(site.origin)
+    // The page's load lets the visitor in, and the session is gone by the time of the query.
+    await page.route('**/_app/remote/**', async (route) => {
+      await page.context().clearCookies()
+      await route.continue()
+    })
+    await page.goto(`${site.origin}/remote`)
+    await isAt(page, '/login')
+    expect(new URL(page.url()).searchParams.get('next')).toBe('/remote')
   })
 }

@@ -1,4 +1,5 @@
-import { redirect } from '@sveltejs/kit'
+import { fail, redirect } from '@sveltejs/kit'
+import { Result } from 'hakkefuin'
 import { requireUser } from '#lib/server/auth.ts'
 import type { Actions, PageServerLoad } from './$types'
 
@@ -16,6 +17,9 @@ export const load: PageServerLoad = async (event) => {
 
 export const actions: Actions = {
   async save(event) {
+    if ((await event.locals.mhf.hasAuth()).result === Result.CSRF_FAILED) {
+      return fail(403, { problem: 'This page was out of date. Reload it and try again.' })
+    }
     await requireUser(event)
     const form = await event.request.formData()
     const session = await event.locals.mhf.session()

@@ -1,6 +1,6 @@
 import { type Auth, createAuth, type Duration } from 'hakkefuin'
 import { requireAuth } from 'hakkefuin/sveltekit'
-import { makeStore } from '#platform'
+import { makeStore } from '#lib/server/platform.ts'
 import { GRACE, ROTATE_EVERY, SESSION_SECRET } from '$app/env/private'
 
 async function makeAuth(): Promise<Auth> {

@@ -3,6 +3,7 @@ import { error, type RequestEvent, redirect } from '@sveltejs/kit'
 import { type Handle, type HandleServerError, sequence } from '@sveltejs/kit/hooks'
 import { hakkefuin } from 'hakkefuin/sveltekit'
 import { requireUser } from '#lib/server/auth.ts'
+import * as table from '#lib/table.ts'
 import { DATABASE_URL, SESSION_SECRET } from '$app/env/private'
 import * as example from '../hooks.server.ts'
 
@@ -36,7 +37,18 @@ const traps: Handle = async ({ event, resolve }) => {
   return new Response(null, { status: 303, headers: { location: '/other' } })
 }
 
-export const handle = sequence(example.handle, traps)
+const usual = sequence(example.handle, traps)
+
+const inTable = sequence(table.picking, async ({ event, resolve }) => {
+  const { pathname } = event.url
+  if (pathname.startsWith('/table/second/')) return table.second({ event, resolve })
+  if (pathname === '/table/in-hook') await table.requireUser(event)
+  if (pathname === '/table/slips/in-hook') table.requireUser(event)
+  return resolve(event)
+})
+
+export const handle: Handle = (input) =>
+  input.event.url.pathname.startsWith('/table/') ? inTable(input) : usual(input)
 
 export const handleError: HandleServerError = (input) =>
   input.event.request.headers.has('x-no-handle-error') ? undefined : example.handleError(input)

@@ -1,6 +1,6 @@
 import type { APIRoute } from 'astro'
 import { requireUser } from '../../auth.ts'
-import { open } from '../../traps/gate.ts'
+import { open, opened } from '../../traps/gate.ts'
 
 const whoAmI: APIRoute = async (context) => {
   const user = await requireUser(context)
@@ -13,6 +13,18 @@ const ROUTES: Record<string, APIRoute> = {
   open() {
     open()
     return new Response()
+  },
+  'late-text'({ locals }) {
+    const body = new ReadableStream({
+      async start(controller) {
+        const send = (text = '') => controller.enqueue(new TextEncoder().encode(text))
+        send('user=')
+        await opened()
+        send((await locals.mhf.current())?.identity)
+        controller.close()
+      },
+    })
+    return new Response(body)
   },
   async 'update-then-throw'({ locals }) {
     await locals.mhf.authUpdate()

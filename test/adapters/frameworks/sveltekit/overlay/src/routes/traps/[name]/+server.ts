@@ -1,5 +1,5 @@
 import { redirect } from '@sveltejs/kit'
-import { open } from '#lib/gate.ts'
+import { open, opened } from '#lib/gate.ts'
 import { requireUser } from '#lib/server/auth.ts'
 import type { RequestEvent, RequestHandler } from './$types'
 
@@ -14,6 +14,18 @@ const ROUTES: Record<string, RequestHandler> = {
   open() {
     open()
     return new Response()
+  },
+  'late-text'({ locals }) {
+    const body = new ReadableStream({
+      async start(controller) {
+        const send = (text = '') => controller.enqueue(new TextEncoder().encode(text))
+        send('user=')
+        await opened()
+        send((await locals.mhf.current())?.identity)
+        controller.close()
+      },
+    })
+    return new Response(body)
   },
   async 'update-then-throw'({ locals }) {
     await locals.mhf.authUpdate()

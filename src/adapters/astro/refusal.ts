@@ -1,0 +1,76 @@
+// An Astro guard gives its refusal as a value, which a page can drop.
+
+import type { Visitor } from '../../core/api/visitor.ts'
+import { configOf } from '../../core/internals.ts'
+import { HakkefuinError } from '../../lib/errors.ts'
+import { withoutSlip } from '../shared/awaited.ts'
+import { mustHeed } from '../shared/slips.ts'
+import type { AstroContext } from './context.ts'
+
+// By name, as Astro may load this module more than once.
+const STAGE = Symbol.for('hakkefuin.stage')
+const IN_COMPONENT =
+  'A guard refused in a component, which cannot answer for its page. Call the guard in the page, and locals.mhf.current() in a component.'
+
+/** `refused` is after a refusal to a page or a component, and `sent` after the headers have left. */
+type Stage = 'open' | 'refused' | 'sent'
+
+export function setStage(locals: object, stage: Stage): void {
+  Reflect.set(locals, STAGE, stage)
+}
+
+/** The refusal to give out. The response is a slip until somebody looks at what this is. */
+export function mustLookAt(context: AstroContext, visitor: Visitor, refusal: Response): Response {
+  const { locals } = context
+  // Nothing can be sent in the page's place any more, so the page is cut short.
+  if (Reflect.get(locals, STAGE) === 'sent') throw reportComponent(visitor)
+  if ('slots' in context) setStage(locals, 'refused')
+
+  const heeded = mustHeed(locals)
+  // `instanceof Response`, `'identity' in` and `.status` all pass through the prototype.
+  const watcher = new Proxy(Object.create(Response.prototype), {
+    getPrototypeOf() {
+      heeded()
+      return Response.prototype
+    },
+    has(target, name) {
+      if (name === 'identity' || isOfResponse(name)) heeded()
+      return name in target
+    },
+    get(target, name, receiver) {
+      if (isOfResponse(name)) heeded()
+      return Reflect.get(target, name, receiver)
+    },
+  })
+  return Object.setPrototypeOf(refusal, watcher)
+}
+
+function isOfResponse(name: string | symbol): boolean {
+  return typeof name === 'string' && name in Response.prototype && !(name in Object.prototype)
+}
+
+/** The page, or an error in its place if it went on past a refusal. */
+export async function withoutDroppedRefusal(
+  locals: object,
+  visitor: Visitor,
+  page: Response,
+): Promise<Response> {
+  let whole = page
+  if (Reflect.get(locals, STAGE) === 'refused' && page.ok && page.body) {
+    // A component that returns the refusal fails the page, which shows only as its body is read.
+    const body = await page.arrayBuffer().catch((error) => {
+      if (error?.name === 'ResponseSentError') reportComponent(visitor)
+      throw error
+    })
+    whole = new Response(body, page)
+  }
+  const answer = withoutSlip(locals, visitor, whole)
+  if (answer === whole) setStage(locals, 'sent')
+  return answer
+}
+
+function reportComponent(visitor: Visitor): HakkefuinError {
+  const error = new HakkefuinError('response_sent', IN_COMPONENT)
+  configOf(visitor.auth)?.report(error)
+  return error
+}

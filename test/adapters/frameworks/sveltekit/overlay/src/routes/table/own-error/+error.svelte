@@ -1,0 +1,1 @@
+<p>Our own error page</p>

@@ -1,0 +1,1 @@
+export { actions } from '../actions/+page.server.ts'
