@@ -32,7 +32,7 @@ describe.skipIf(postgres.skip({ own: true }))('the table and a REST API', () => 
   const urlOf = (user) => database.url.replace('//postgres@', `//${user}:sesame@`)
 
   function loggedInAs(user, max = 1) {
-    const pool = new pg.Pool({ connectionString: urlOf(user), max })
+    const pool = new pg.Pool({ connectionString: urlOf(user), max, idleTimeoutMillis: 0 })
     onTestFinished(() => pool.end())
     return pool
   }
