@@ -119,7 +119,7 @@ function build(dialect: Dialect, driver: Driver, options: StoreOptions): Labelle
     run(() => driver.write(sql, values))
 
   return {
-    [TABLE]: options.table ?? DEFAULT_TABLE,
+    [TABLE]: (dialect.qualifier ?? '') + (options.table ?? DEFAULT_TABLE),
     async find(ids) {
       const [id] = ids
       if (id === undefined) return []
