@@ -24,7 +24,8 @@ export async function browse(world: World, client: Client): Promise<void> {
   const pages = 8
   const interval = (1.5 * settings.cacheTime + SKEW) / pages
   for (let left = pages; left > 0 && client.state !== 'out'; left--) {
-    client.send(view())
+    const opensVault = random.chance(0.3 * settings.errandRate)
+    client.send({ ...view(), ...(opensVault && { errand: { method: 'get' } }) })
     await scheduler.sleep(interval)
   }
 }

@@ -45,6 +45,13 @@ export const VAULT: Mutation[] = [
   },
   {
     rule: 'own-vault',
+    fault: 'a cache lets a revoked session read its vault',
+    file: 'extras/vault/index.ts',
+    replace: ', cache: false',
+    by: '',
+  },
+  {
+    rule: 'own-vault',
     fault: "an empty vault shows the isolate's last",
     file: 'extras/vault/index.ts',
     replace: 'const { record, key } = session',

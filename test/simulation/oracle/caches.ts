@@ -42,8 +42,8 @@ export class Caches implements Rules {
   }
 
   /** Whether a cache may have given this answer. */
-  mayHaveAnswered(call: Call | undefined): boolean {
-    return call !== undefined && this.#cached.has(call)
+  mayHaveAnswered(call: Call): boolean {
+    return this.#cached.has(call)
   }
 
   /** The answer knows all that was acknowledged before this. */

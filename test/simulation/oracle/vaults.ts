@@ -103,7 +103,9 @@ export class Vaults implements Rules {
     if (!continues(by, last))
       journal.violate('saved', `${name} misses the update of ${last.at(-1)}`)
     if (last.length > 0) journal.count('vault: read back')
-    else if (this.#writers.size > 0) journal.count("vault: empty beside another session's")
+    else if ([...this.#writers.values()].some((other) => other !== session)) {
+      journal.count("vault: empty beside another session's")
+    }
     return session
   }
 
