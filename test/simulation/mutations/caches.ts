@@ -12,7 +12,7 @@ export const CACHES: Mutation[] = [
     rule: 'cache-time',
     fault: 'a hit extends the cache cookie',
     file: 'extras/cookie-cache/index.ts',
-    replace: 'record.revision < 0 ? [] : remember(context, state.lookup,',
+    replace: 'record.revision === UNREAD ? [] : remember(context, state.lookup,',
     by: 'remember(context, { ...state.lookup, readAt: now },',
   },
   {
