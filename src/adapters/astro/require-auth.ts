@@ -1,7 +1,8 @@
 import type { SessionData } from '../../core/api/results.ts'
-import { mustAwait, mustRunIfAwaited } from '../shared/awaited.ts'
+import { mustAwait } from '../shared/awaited.ts'
 import { createGuard, type GuardCallOptions, type GuardOptions } from '../shared/guard.ts'
 import { visitorIn } from '../shared/locals.ts'
+import { mustRun } from '../shared/slips.ts'
 import type { AstroContext, Next } from './context.ts'
 import { mustLookAt } from './refusal.ts'
 
@@ -35,7 +36,7 @@ export function requireAuth(options: GuardOptions = {}): Guard {
     return mustLookAt(context, visitor, guard.refuse(result, context.request))
   }
 
-  return mustRunIfAwaited((context: AstroContext, second?: Next | GuardCallOptions) =>
+  return mustRun((context: AstroContext, second?: Next | GuardCallOptions) =>
     mustAwait(context?.locals, admit(context, second)),
   ) as Guard
 }

@@ -2,42 +2,7 @@
 
 import type { Visitor } from '../../core/api/visitor.ts'
 import { hasVisitor } from './locals.ts'
-import { answerSlip, isWatched, mustHeed, mustRun } from './slips.ts'
-
-/**
- * `mustRun`, but only for a guard that is awaited as it is made. One that an async function returns
- * may be a set-up on the first request, which need not call it. Both look for `then`, but only
- * `await` makes a promise first.
- */
-export function mustRunIfAwaited<Args extends unknown[], Value>(
-  guard: (...args: Args) => Value,
-): (...args: Args) => Value {
-  if (!isWatched()) return guard
-  const watched = mustRun(guard)
-  // First, as on some runtimes it makes a promise itself.
-  queueMicrotask(() => {
-    stop?.()
-    Reflect.deleteProperty(given, 'then')
-  })
-  let promises = 0
-  const stop = onNewPromise(() => promises++)
-  // Where this one goes unheard, the two cannot be told apart, and both count as awaited.
-  void Promise.resolve()
-  const given = Object.defineProperty((...args: Args) => watched(...args), 'then', {
-    configurable: true,
-    get: () => (promises === 1 ? undefined : Reflect.get(watched, 'then')),
-  })
-  return given
-}
-
-/** Gives the way to stop listening. A runtime that cannot tell throws, or never calls. */
-function onNewPromise(listener: () => void): (() => void) | undefined {
-  try {
-    return process.getBuiltinModule('node:v8').promiseHooks.onInit(listener) as () => void
-  } catch {
-    return undefined
-  }
-}
+import { answerSlip, mustHeed } from './slips.ts'
 
 /** The outcome of a guard's call. The response is a slip until the caller waits for it. */
 export function mustAwait<Value>(locals: App.Locals, outcome: Promise<Value>): Promise<Value> {

@@ -49,27 +49,44 @@ export function watchSlips<Value>(scope: object, rest: () => Value): Value {
   return runtime[SLIPS] ? runtime[SLIPS].run(scope, rest) : rest()
 }
 
-/** Whether this code runs in a request under `watchSlips`. */
-export function isWatched(): boolean {
-  return Boolean(runtime[SLIPS]?.getStore())
-}
-
 /**
- * The guard to give out from `requireAuth`. Awaiting it looks for `then`, and so does returning it
- * from an async function. So it is a slip only within a request that never goes on to call it.
+ * The guard to give out from `requireAuth`. One that a request awaits and never calls is a slip. One
+ * that an async function returns may be a set-up on the first request, which need not call it. Both
+ * look for `then`, but only `await` makes a promise first.
  */
 export function mustRun<Args extends unknown[], Value>(
   guard: (...args: Args) => Value,
 ): (...args: Args) => Value {
+  const scope = runtime[SLIPS]?.getStore()
+  if (!scope) return guard
   const given = (...args: Args): Value => {
-    runtime[SLIPS]?.getStore()?.[SLIPS]?.delete(guard)
+    scope[SLIPS]?.delete(given)
     return guard(...args)
   }
+  // First, as on some runtimes it makes a promise itself.
+  queueMicrotask(() => {
+    stop?.()
+    Reflect.deleteProperty(given, 'then')
+  })
+  let promises = 0
+  const stop = onNewPromise(() => promises++)
+  // Where this one goes unheard, the two cannot be told apart, and both count as awaited.
+  void Promise.resolve()
   return Object.defineProperty(given, 'then', {
+    configurable: true,
     get() {
-      suspect(runtime[SLIPS]?.getStore() ?? {}, guard, NEVER_RAN)
+      if (promises !== 1) suspect(scope, given, NEVER_RAN)
     },
   })
+}
+
+/** Gives the way to stop listening. A runtime that cannot tell throws, or never calls. */
+function onNewPromise(listener: () => void): (() => void) | undefined {
+  try {
+    return runtime.process.getBuiltinModule('v8').promiseHooks.onInit(listener) as () => void
+  } catch {
+    return undefined
+  }
 }
 
 /**

@@ -1,7 +1,8 @@
 import type { SessionData } from '../../core/api/results.ts'
-import { mustAwait, mustRunIfAwaited } from '../shared/awaited.ts'
+import { mustAwait } from '../shared/awaited.ts'
 import { createGuard, type GuardCallOptions, type GuardOptions } from '../shared/guard.ts'
 import { visitorIn } from '../shared/locals.ts'
+import { mustRun } from '../shared/slips.ts'
 import type { KitEvent } from './event.ts'
 import { throwRefusal } from './refusal.ts'
 
@@ -32,7 +33,7 @@ export function requireAuth(options: GuardOptions = {}): Guard {
     return result.result === 1 ? result.data : throwRefusal(guard, result, event)
   }
 
-  return mustRunIfAwaited((event, call) => mustAwait(event?.locals, admit(event, call)))
+  return mustRun((event, call) => mustAwait(event?.locals, admit(event, call)))
 }
 
 /** It runs after the action, and a link can reach it with no token. A sub-request's may run before. */
