@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http'
 import { NO_STORE } from '../../lib/http/response.ts'
 import { toHeaders } from '../node/convert.ts'
 import { applyChanges } from '../node/headers.ts'
+import { guardedHeaders, keepPrivate } from '../node/private.ts'
 import { send, setHead } from '../node/send.ts'
 import { answerSlip } from '../shared/slips.ts'
 import { isImitated, type NitroApp, type NitroEvent, replaceImitatedBody } from './nitro.ts'
@@ -20,7 +21,14 @@ export async function finishImitated(event: NitroEvent): Promise<void> {
   }
   if (visitor === caller?.visitor) return
   const headers = toHeaders(res.getHeaders())
-  applyChanges(res, await visitor.finish({ status: res.statusCode, headers }))
+  const changes = await visitor.finish({ status: res.statusCode, headers })
+  applyChanges(res, {
+    ...changes,
+    headers: { ...guardedHeaders(res, headers), ...changes.headers },
+  })
+  if (!changes.headers['cache-control']) return
+  // Their own visitors know nothing of what this one has let into their responses.
+  for (let outer = caller; outer; outer = outer.caller) keepPrivate(outer.event.node.res)
 }
 
 /** Nitro's `error` hook can only watch, and no hook follows an error page. */

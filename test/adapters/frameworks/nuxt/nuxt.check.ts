@@ -101,6 +101,16 @@ function innerCalls(site, signIn) {
     expect(await response.json()).toMatchObject({ status: 401 })
   })
 
+  test("what another instance lets through makes the caller's response private", async () => {
+    const answer = await fetch(
+      `${site.origin}/table/control?command=signIn&at=secret&identity=root`,
+    )
+    const { cookie } = await answer.json()
+    const response = await fetch(`${site.origin}/traps/run/other-instance`, { headers: { cookie } })
+    expect(await response.text()).toContain('root')
+    expect(response.headers.get('cache-control')).toBe('private, no-store')
+  })
+
   test('a plain $fetch is a stranger', async () => {
     expect(await (await (await signIn()).get('/traps/run/plain')).json()).toEqual({ status: 401 })
   })

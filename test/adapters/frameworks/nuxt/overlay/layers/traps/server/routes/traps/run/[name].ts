@@ -28,6 +28,7 @@ const TRAPS: Record<string, (event: H3Event) => unknown> = {
       headers: { accept: 'text/html', ...(cookie && { cookie }) },
     })
   },
+  'other-instance': (event) => relay(event, '/api/me?at=secret'),
   plain: () => $fetch<unknown>('/api/me' as string).catch((error) => ({ status: error.status })),
 }
 
