@@ -23,6 +23,7 @@ export const signedIn = createMiddleware({ type: 'function' }).server(
     // A whole page load, which also drops what the last user's pages left in memory.
     if (href) throw redirect({ href, statusCode: 302, reloadDocument: true })
     setResponseStatus(answer.status)
-    throw answer
+    // A loader's error is sent inside the page, where a Response cannot go.
+    throw request.method === 'GET' ? new Error('Not allowed') : answer
   },
 )

@@ -34,6 +34,7 @@ describe('beside the flow', () => {
     const response = await fetch(`${site.origin}/other`)
     expect(response.status).toBe(401)
     expect(await response.text()).not.toContain('Another page')
+    expect(response.headers.get('content-type')).toMatch(/^text\/html/)
   })
 
   navigatesByScript(site, () => {
