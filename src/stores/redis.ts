@@ -2,7 +2,13 @@ import { demand } from '../lib/validate.ts'
 import { type Evaluate, scriptedKeyspace } from './keyed/scripted.ts'
 import { FIND, PAGE } from './keyed/scripts.ts'
 import { type Adapter, type KeyedStoreOptions, keyedStore } from './keyed/store.ts'
-import { evaluatorOf, isCluster, isConnecting, type RedisClient } from './keyed/tcp-clients.ts'
+import {
+  evaluatorOf,
+  isCluster,
+  isConnecting,
+  type RedisClient,
+  wake,
+} from './keyed/tcp-clients.ts'
 import type { Store } from './shared/contract.ts'
 
 const POLL_MS = 20
@@ -15,8 +21,9 @@ const MAX_POLLS = 100
  */
 function whenConnected(client: RedisClient): Evaluate {
   const evaluate = evaluatorOf(client)
-  let wasConnected = !isConnecting(client)
+  let wasConnected = false
   return async (script, keys, args) => {
+    wake(client)
     const mayWait = !wasConnected || script === FIND || script === PAGE
     for (let polls = 0; isConnecting(client); polls++) {
       if (!mayWait || polls === MAX_POLLS) throw new Error('the client is not connected to Redis')

@@ -126,6 +126,36 @@ describe.skipIf(redis.skip())('redisStore', () => {
     expect(await store.list('ann')).toEqual([row])
   })
 
+  test.each([{}, { enableOfflineQueue: false }])(
+    'the first writes wait for a lazy ioredis with %j',
+    async (settings) => {
+      const { client, close } = CLIENTS.ioredis(database.url, { lazyConnect: true, ...settings })
+      onTestFinished(close)
+      const store = redisStore(client, { prefix: randomName() })
+      await Promise.all([store.insert(newRow()), store.insert(newRow())])
+      expect(await store.list('ann')).toHaveLength(2)
+    },
+  )
+
+  test('a lazy ioredis that cannot connect is given no write to deliver later', async () => {
+    const { client, close } = CLIENTS.ioredis(`redis://127.0.0.1:${await freePort()}`, {
+      lazyConnect: true,
+    })
+    onTestFinished(close)
+    const sent = []
+    const store = redisStore(watch(client, 'eval', (call) => sent.push(call)))
+    expect((await rejection(store.insert(newRow()))).message).toContain('not connected')
+    expect(sent).toEqual([])
+  })
+
+  test('the first write waits for a client that was told to connect after the store was made', async () => {
+    const client = createClient({ url: database.url })
+    const [store, row] = [redisStore(client, { prefix: randomName() }), newRow()]
+    onTestFinished(() => client.destroy())
+    await Promise.all([client.connect(), store.insert(row)])
+    expect(await store.list('ann')).toEqual([row])
+  })
+
   test('a client that was never connected is an outage', async () => {
     const store = redisStore(createClient({ url: database.url }))
     expect((await expectDiscreetOutage(store.list('ann'))).message).toContain('client is closed')

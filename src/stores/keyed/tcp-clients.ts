@@ -12,6 +12,7 @@ interface NodeRedis {
 interface IoRedis {
   readonly status: string
   readonly isCluster?: boolean
+  connect(): Promise<unknown>
   eval(script: string, keyCount: number, ...keysAndArgs: string[]): Promise<unknown>
 }
 
@@ -22,10 +23,15 @@ const isIoRedis = (client: RedisClient): client is IoRedis => 'defineCommand' in
 export const isCluster = (client: RedisClient): boolean =>
   isIoRedis(client) ? client.isCluster === true : 'masters' in client
 
+/** Starts an ioredis with `lazyConnect`, as a command would, but with none in its queue. */
+export function wake(client: RedisClient): void {
+  if (isIoRedis(client) && client.status === 'wait') client.connect().catch(() => {})
+}
+
 /** Whether a command would be queued. A client that is closed refuses it by itself. */
 export const isConnecting = (client: RedisClient): boolean =>
   isIoRedis(client)
-    ? !['ready', 'wait', 'end'].includes(client.status)
+    ? !['ready', 'end'].includes(client.status)
     : client.isOpen && client.isReady === false
 
 /** An ordinary client can be pointed at a node of a cluster, which shows only in its answers. */
