@@ -2,6 +2,7 @@ import { isIP } from 'node:net'
 import type { ConnectionOptions } from 'node:tls'
 import type { Evaluate } from '../keyed/scripted.ts'
 import { evaluatorOf, type RedisClient } from '../keyed/tcp-clients.ts'
+import { describeError } from '../shared/failure.ts'
 import { loadIoRedis, loadRedis } from './load.ts'
 
 export interface RedisSettings {
@@ -53,7 +54,9 @@ async function dial(client: Client): Promise<Client> {
     return client
   } catch (error) {
     await disconnect(client)
-    throw error
+    // A server quotes a command that it does not know, and the greeting holds the password.
+    const [words, quoted] = describeError(error).split(', with args beginning with:')
+    throw quoted === undefined ? error : new Error(words)
   }
 }
 

@@ -10,6 +10,7 @@ import { freePort } from '../../support/databases/server.ts'
 import { COMMANDS, ROOT } from '../../support/runtimes.ts'
 import { scratch } from '../../support/scratch.ts'
 import { newRow, rejection, useResource } from '../backend.ts'
+import { expectDiscreetOutage } from '../suites/errors.ts'
 import { execute, opened } from './harness.ts'
 
 /** Prints, for each DSN, what became of a write. */
@@ -64,6 +65,14 @@ describe.skipIf(redis.skip() || skipOpenssl())('a Redis DSN', () => {
     const { code, out, err } = await execute([...COMMANDS[runtime], program, options], scratch())
     expect({ code, err }).toEqual({ code: 0, err: '' })
     expect(JSON.parse(out)).toEqual({ status: 200, sessions: 1 })
+  })
+
+  test('a server that does not know the greeting, and quotes it, gives no password away', async () => {
+    const old = await redis.start({ settings: ['--rename-command', 'HELLO', ''] })
+    onTestFinished(old.stop)
+    const store = await opened({ dsn: old.url.replace('//', '//app:sesame@') })
+    const error = await expectDiscreetOutage(store.migrate(), 'sesame')
+    expect(error.message).toContain("unknown command 'HELLO'")
   })
 
   test('it connects again after an outage, and not after close', async () => {
