@@ -5,7 +5,6 @@ import { waitForLock } from './sql/sqlite-busy.ts'
 import { type Adapter, sqlStore } from './sql/store.ts'
 
 interface Statement {
-  get(): unknown
   all(...values: Value[]): unknown[]
   run(...values: Value[]): { changes: number | bigint }
 }
@@ -26,7 +25,7 @@ function drive(database: Database): Driver {
   }
 
   const busyTimeout = (): number =>
-    Number(Object.values(statementFor('PRAGMA busy_timeout').get() as object)[0])
+    Number(Object.values(statementFor('PRAGMA busy_timeout').all()[0] as object)[0])
 
   /** Fails at once if the file is locked, and leaves the connection's timeout as it was. */
   function attempt<Result>(work: () => Result): Result {
@@ -34,9 +33,7 @@ function drive(database: Database): Driver {
     try {
       // The application's transaction could roll a sign-out back, or read from before one.
       if (database.isTransaction) {
-        throw new Error(
-          'SQLITE_BUSY: a transaction is open; give the store a connection of its own',
-        )
+        throw new Error('SQLITE_BUSY: in a transaction; give the store a connection of its own')
       }
       timeout = busyTimeout()
       if (timeout) database.exec('PRAGMA busy_timeout = 0')

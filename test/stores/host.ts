@@ -15,7 +15,9 @@ const OPENERS = {
     database.exec('PRAGMA busy_timeout = 10000; PRAGMA synchronous = OFF')
     const counted = (onTrip) => ({
       exec: (sql) => database.exec(sql),
-      prepare: (sql) => counting(database.prepare(sql), ['all', 'run'], onTrip),
+      // A setting of the connection is no trip to the file.
+      prepare: (sql) =>
+        counting(database.prepare(sql), sql.startsWith('PRAGMA') ? [] : ['all', 'run'], onTrip),
     })
     return (table, onTrip) => sqliteStore(onTrip ? counted(onTrip) : database, { table })
   },

@@ -48,6 +48,8 @@ describe('sqliteStore, on a connection that gives arrays and bigints', () => {
     connection.exec('PRAGMA synchronous = OFF')
     const prepare = connection.prepare.bind(connection)
     connection.prepare = (sql) => {
+      // A setting of the connection is no trip to the file.
+      if (sql.startsWith('PRAGMA')) return prepare(sql)
       const listen = (...values) => record(sql, values)
       try {
         return watch(watch(prepare(sql), 'all', listen), 'run', listen)
@@ -159,6 +161,20 @@ describe('sqliteStore', () => {
     const found = store.find([row.id])
     database.exec('COMMIT')
     expect(await found).toEqual([])
+  })
+
+  test("a wrapper's statements need only all and run", async () => {
+    const database = connect()
+    const store = sqliteStore({
+      exec: (sql) => database.exec(sql),
+      prepare(sql) {
+        const statement = database.prepare(sql)
+        return { all: statement.all.bind(statement), run: statement.run.bind(statement) }
+      },
+    })
+    const row = newRow()
+    await store.insert(row)
+    expect(await store.list('ann')).toEqual([row])
   })
 
   test('a transaction that stays open is an error that names the fix', async () => {
