@@ -21,6 +21,9 @@ export interface Choice {
   origin: string
 }
 
+/** What a command does to the database. `describe` takes only its kind of SQL. */
+export type Need = 'describe' | 'create' | 'read' | 'delete'
+
 interface Decision extends Choice {
   passedOver: Variable[]
 }
@@ -90,6 +93,9 @@ function keepsToDefault({ via, 'env-file': namedFile }: Flags, other: Variable):
 const describe = (variable: Variable, env: Env): string =>
   peek(variable, (target) => nameOf(target, env)) ?? 'a database'
 
+/** The same for databases that take the same SQL. */
+const sqlOf = (target: Target): string => `${kindOf(target)} ${target.dialect?.qualifier ?? ''}`
+
 /** The application would take a local file's DSN, and a script expects the other. Only a person knows. */
 function stopIfOverridden(chosen: Choice, rival: Variable | undefined, env: Env): void {
   const name = nameOf(chosen.target, env)
@@ -99,8 +105,26 @@ function stopIfOverridden(chosen: Choice, rival: Variable | undefined, env: Env)
   )
 }
 
+/** Takes out of the environment what the runtime loaded by itself, if `--env-file` replaces it. */
+function unload(env: Env, { named, loaded }: Sources): void {
+  if (!named) return
+  const namesDatabase = dsnsIn(named).length > 0
+  const names = namesDatabase
+    ? [...DSN_NAMES, TOKEN_NAME]
+    : [TOKEN_NAME].filter((name) => named.has(name))
+  for (const name of names) {
+    const current = env[name]?.trim()
+    const wasLoaded = loaded.some((file) => {
+      const { value = '', fault } = file.get(name) ?? {}
+      // Bun expands references, and may read a faulty value otherwise, so those cannot be compared.
+      return current === value || value.includes('$') || fault
+    })
+    if (wasLoaded && named.get(name)?.value !== current) delete env[name]
+  }
+}
+
 /** Takes the DSN from the first place that has one, and lists others that the user may have meant. */
-function decide(flags: Flags, env: Env, sources: Sources, mustExist: boolean): Decision {
+function decide(flags: Flags, env: Env, sources: Sources, need: Need): Decision {
   const { dsn, via, dir } = flags
   const named = sources.named ? dsnsIn(sources.named) : []
   if (dsn !== undefined || dir !== undefined) {
@@ -129,9 +153,12 @@ function decide(flags: Flags, env: Env, sources: Sources, mustExist: boolean): D
   const chosen = { target: targetOf(first, via), origin: first.origin }
   const isOwn = usual.some((file) => file.get(OWN_NAME) === first)
   const [rival] = local.flatMap((file) => (isOwn && !file.has(OWN_NAME) ? [] : dsnsIn(file)))
+  const mustExist = need === 'read' || need === 'delete'
   // With a local file alone, a script's migrate or schema may mean the default file, yet to be made.
   const mayMeanDefault = first === rival && !mustExist && (via ?? 'sqlite') === 'sqlite'
-  stopIfOverridden(mayMeanDefault ? byDefault() : chosen, rival, env)
+  const expected = mayMeanDefault ? byDefault() : chosen
+  const eitherWillDo = need === 'describe' && rival && peek(rival, sqlOf) === sqlOf(expected.target)
+  if (!eitherWillDo) stopIfOverridden(expected, rival, env)
   return { ...chosen, passedOver: [...others, ...unused] }
 }
 
@@ -152,17 +179,20 @@ function addToken(target: Target, env: Env, sources: Sources): void {
     return variable && trusted(variable)
   }
   const inFile = (): string | undefined =>
-    sources.named ? among([sources.named]) : (among(sources.usual()) ?? among(sources.local()))
+    sources.named
+      ? among([sources.named, ...sources.loaded])
+      : (among(sources.usual()) ?? among(sources.local()))
   const token = env[TOKEN_NAME]?.trim() || target.options.get('authtoken') || inFile()
   if (token) target.options.set('authtoken', token)
 }
 
 /** Chooses the database, and warns of any other that was passed over. */
-export function chooseDatabase(flags: Flags, terminal: Terminal, mustExist = false): Choice {
+export function chooseDatabase(flags: Flags, terminal: Terminal, need: Need = 'create'): Choice {
   const { env } = terminal
   const path = flags['env-file']
   const sources = sourcesFor(path, terminal)
-  const { passedOver, ...choice } = decide(flags, env, sources, mustExist)
+  unload(env, sources)
+  const { passedOver, ...choice } = decide(flags, env, sources, need)
   addToken(choice.target, env, sources)
 
   const name = nameOf(choice.target, env)

@@ -77,7 +77,7 @@ export const COMMANDS: Record<string, Command> = {
     run(_, flags, terminal) {
       if (flags.via === 'redis' || flags.prefix !== undefined) misuse(NO_SCHEMA)
       if (flags.via) return schemaText(dialectOf(flags.via), storeOptionsOf(flags))
-      const { target, origin } = chooseDatabase(flags, terminal)
+      const { target, origin } = chooseDatabase(flags, terminal, 'describe')
       if (!target.dialect) misuse(NO_SCHEMA)
       say(terminal, `the SQL is for ${nameOf(target, terminal.env)} (${origin})`)
       return schemaText(target.dialect, storeOptionsOf(flags))

@@ -14,7 +14,7 @@ import type { Store } from '../stores/shared/contract.ts'
 import { storeFailure } from '../stores/shared/failure.ts'
 import { resolveNames } from '../stores/sql/names.ts'
 import { type Flags, storeOptionsOf } from './arguments.ts'
-import { chooseDatabase, nameOf } from './choice.ts'
+import { chooseDatabase, type Need, nameOf } from './choice.ts'
 import { checkPolicies } from './policies.ts'
 import { say, type Terminal } from './terminal.ts'
 
@@ -28,9 +28,6 @@ export interface Database {
 const TIMEOUT_MS = 60_000
 /** The application's `lock.after` is not in the database, so an idle lock cannot be seen here. */
 const EXPLICIT_LOCKS: LockPolicy = { enabled: true, after: Infinity, time: 0, maxAttempts: 0 }
-
-/** What a command does to the database. */
-type Need = 'create' | 'read' | 'delete'
 
 /** Gives a warning, or throws, where there may be sessions that this connection does not see. */
 async function checkReach(
@@ -55,7 +52,7 @@ export async function withDatabase(
   work: (database: Database) => Promise<string>,
 ): Promise<string> {
   const create = need === 'create'
-  const { target, origin } = chooseDatabase(flags, terminal, !create)
+  const { target, origin } = chooseDatabase(flags, terminal, need)
   const options = { ...storeOptionsOf(flags), autoMigrate: false }
   checkNames(target, options)
   if (target.driver === 'file' && !create && !existsSync(target.path)) {

@@ -1,7 +1,9 @@
 // .env against the files that Next.js, Vite and Bun rank above it, and against --env-file.
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { parseEnv } from 'node:util'
 import { beforeEach, describe, expect, test } from 'vitest'
+import { chooseDatabase } from '../../src/cli/choice.ts'
 import { newRow } from '../stores/backend.ts'
 import { execute, opened } from '../stores/connect/harness.ts'
 import { COMMANDS, ROOT } from '../support/runtimes.ts'
@@ -64,6 +66,19 @@ test('.env.local alone does not draw migrate away from the default file', async 
   expect(err).toMatch(/warning: DATABASE_URL in \.env\.local.*\n.*using .*\(the default\)/)
 })
 
+test('schema stops only where the files call for different SQL', async () => {
+  const { out } = await cli(['schema', '--via', 'pg'])
+  const onPostgres = (database) => `DATABASE_URL=postgres://127.0.0.1/${database}`
+  save({ '.env.local': B })
+  expect((await cli(['schema'])).code).toBe(0)
+  save({ '.env': onPostgres('a'), '.env.local': onPostgres('b') })
+  expect(await cli(['schema'])).toMatchObject({ code: 0, out })
+  for (const other of [B, onPostgres('a?schema=auth')]) {
+    save({ '.env.local': other })
+    expect((await cli(['schema'])).code).toBe(2)
+  }
+})
+
 describe('--env-file', () => {
   test.each([
     ['--dsn', B, ['--dsn', 'file:a.db'], {}, 'DATABASE_URL in live.env names'],
@@ -91,6 +106,35 @@ describe('--env-file', () => {
     save({ [file]: text, 'live.env': B })
     expect((await onBun()).err).toMatch(/^hakkefuin: using .*\(DATABASE_URL in live\.env\)\n$/)
     expect(await left()).toEqual([1, 0])
+  })
+
+  test("leaves Bun's database alone if it names none", async () => {
+    save({ '.env': A, 'live.env': 'TURSO_AUTH_TOKEN=a' })
+    expect((await onBun()).code).toBe(0)
+    expect(await left()).toEqual([0, 1])
+  })
+
+  test('leaves alone the other variables that Bun loads, such as those for TLS', () => {
+    save({ '.env': `${A}\nPGSSLMODE=verify-full\nPGPASSWORD=a`, 'live.env': B })
+    const others = { PGSSLMODE: 'verify-full', PGPASSWORD: 'a' }
+    const env = { DATABASE_URL: 'file:a.db', ...others }
+    chooseDatabase({ 'env-file': 'live.env' }, { env, loadsEnvFiles: true })
+    expect(env).toEqual(others)
+  })
+
+  test.each([
+    ['', 'URL', 'loaded'],
+    ['', 'URL\nTURSO_AUTH_TOKEN=named', 'named'],
+    ['TURSO_DATABASE_URL=libsql://dev.example', 'URL', undefined],
+    ['TURSO_DATABASE_URL=libsql://live.example', 'URL', 'loaded'],
+  ])("beside %j, and against %j, Bun's token gives %s", (line, named, token) => {
+    save({
+      '.env': `${line}\nTURSO_AUTH_TOKEN=loaded`,
+      'live.env': named.replace('URL', 'TURSO_DATABASE_URL=libsql://live.example'),
+    })
+    const terminal = { env: parseEnv(readFileSync('.env', 'utf8')), loadsEnvFiles: true }
+    const { target } = chooseDatabase({ 'env-file': 'live.env' }, terminal)
+    expect(target.options.get('authtoken')).toBe(token)
   })
 
   test('yields to the real environment under Bun too, with a warning', async () => {
