@@ -73,7 +73,7 @@ export class Turn {
     if (record.vault === vault || isEarly) return true
     throw new HakkefuinError(
       'vault_timeout',
-      'A change of the vault took over 30 seconds, and another has had its turn. Its values were not saved.',
+      'A change of the vault took over 30 seconds, and another has had its turn. Read the vault to see what it holds.',
     )
   }
 
