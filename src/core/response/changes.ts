@@ -1,12 +1,14 @@
 // Turns what `outgoing` decided into signed cookies and header values.
 
+import { TOKEN_HEADER } from '../../lib/http/bearer.ts'
 import { type Cookie, makeCookie } from '../../lib/http/cookies.ts'
 import { cacheRules, type HeaderChanges } from '../../lib/http/response.ts'
-import type { Config } from '../config/config.ts'
 import { seal } from '../formats/sealed.ts'
-import { COOKIE_KEY } from '../formats/session-key.ts'
+import { COOKIE_KEY, signBearer } from '../formats/session-key.ts'
 import type { Context } from '../state/state.ts'
 import type { CookieChange, Outgoing } from './outgoing.ts'
+
+const EXPOSED = 'access-control-expose-headers'
 
 export async function signCookies(
   context: Context,
@@ -32,13 +34,19 @@ async function signCookie(
   return makeCookie(spec, secure, value, expiresAt, now)
 }
 
-export function headerChanges(
-  config: Config,
-  { csrfToken, challenge, caching }: Outgoing,
+export async function headerChanges(
+  { config, incoming }: Context,
+  { csrfToken, challenge, caching, bearer }: Outgoing,
   present: Headers,
-): HeaderChanges {
+): Promise<HeaderChanges> {
   const headers = cacheRules(caching, present)
   if (csrfToken) headers[config.csrf.name] = csrfToken
   if (challenge && !present.has('www-authenticate')) headers['www-authenticate'] = challenge
+  if (bearer === undefined) return headers
+  headers[TOKEN_HEADER] = await signBearer(config, bearer)
+  // A page of another origin, as in Capacitor or Tauri, can read only the headers listed there.
+  if (config.csrf.trustedOrigins.includes(incoming.headers.get('origin') ?? '')) {
+    headers[EXPOSED] = [present.get(EXPOSED) ?? [], TOKEN_HEADER].flat().join(', ')
+  }
   return headers
 }

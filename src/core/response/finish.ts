@@ -1,7 +1,6 @@
-import { TOKEN_HEADER } from '../../lib/http/bearer.ts'
 import { purposeOf } from '../../lib/http/origin.ts'
 import type { ResponseChanges, ResponseHead } from '../../lib/http/response.ts'
-import { signBearer } from '../formats/session-key.ts'
+
 import type { Context, State, Step } from '../state/state.ts'
 import { canSetCookies } from '../state/warnings.ts'
 import { hasCombinedFlash } from '../steps/combined.ts'
@@ -10,8 +9,6 @@ import { settle } from '../steps/write.ts'
 import { headerChanges, signCookies } from './changes.ts'
 import { type Exchange, outgoing, usesUpFlash } from './outgoing.ts'
 import { isRenewalDue, renew } from './renew.ts'
-
-const EXPOSED = 'access-control-expose-headers'
 
 /** The last step. A second call gives the same cookies, as sealing them anew would make others. */
 export async function finish(
@@ -42,14 +39,7 @@ export async function finish(
   const foreign =
     Boolean(state.cookieData ?? state.guest ?? state.extra) && (await incoming.isForeign())
   const decided = outgoing(config, { ...exchange, foreign }, state, now)
-  const headers = headerChanges(config, decided, response.headers)
-  if (decided.bearer !== undefined) {
-    headers[TOKEN_HEADER] = await signBearer(config, decided.bearer)
-    // A page of another origin, as in Capacitor or Tauri, can read only the headers listed there.
-    if (config.csrf.trustedOrigins.includes(incoming.headers.get('origin') as string)) {
-      headers[EXPOSED] = [response.headers.get(EXPOSED) ?? [], TOKEN_HEADER].flat().join(', ')
-    }
-  }
+  const headers = await headerChanges(context, decided, response.headers)
   const cacheControl = headers['cache-control'] ?? response.headers.get('cache-control') ?? ''
   const cookies =
     state.sent?.cookies ??
