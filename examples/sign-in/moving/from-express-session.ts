@@ -22,7 +22,9 @@ export const fromExpressSession: RequestHandler = async (req, res, next) => {
   const oldUserId = isSignedOut ? req.session.userId : undefined
   const isPageLoad =
     req.method === 'GET' && req.get('sec-fetch-dest') === 'document' && !req.get('sec-purpose')
-  if (oldUserId && isPageLoad) await req.mhf.signIn(oldUserId, { authenticatedAt: 0 })
+  // A cookie that would have gone when the browser closed must not become a lasting one.
+  const remember = Boolean(req.session.cookie.originalMaxAge)
+  if (oldUserId && isPageLoad) await req.mhf.signIn(oldUserId, { authenticatedAt: 0, remember })
 
   const check = await req.mhf.hasAuth()
   res.locals.userId = check.result === Result.OK ? check.data.identity : oldUserId

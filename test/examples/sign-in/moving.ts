@@ -45,6 +45,7 @@ async function expressSite(example, auth) {
     .use(load('express-session')({ secret: SECRET, resave: false, saveUninitialized: false }))
     .get('/old/:user', (req, res) => {
       req.session.userId = req.params.user
+      if (req.query.remember) req.session.cookie.maxAge = 60_000
       res.send('old')
     })
     .use(load('hakkefuin/node').hakkefuin(auth), recipe.fromExpressSession)
@@ -127,6 +128,20 @@ export function movingTests(example) {
       await auth.sessions.revokeAll('ann')
       expect(await who(ann, PAGE_LOAD)).toBe('nobody')
     })
+
+    if (makeSite === expressSite) {
+      test('a cookie that ended with the browser still does', async () => {
+        const { ann } = await start()
+        const lasts = async () =>
+          (await ann.get('/', PAGE_LOAD)).headers
+            .getSetCookie()
+            .some((line) => /max-age=[1-9]/i.test(line))
+        expect(await lasts()).toBe(false)
+        await ann.post('/sign-out')
+        await ann.get('/old/ann?remember=1')
+        expect(await lasts()).toBe(true)
+      })
+    }
 
     test('an old session can post from our pages only, and can sign out', async () => {
       const { origin, ann } = await start()
