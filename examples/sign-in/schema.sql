@@ -7,7 +7,7 @@ CREATE TABLE users (
   email TEXT UNIQUE,
   passwordHash TEXT,
   subject TEXT UNIQUE,
-  lockedAt INTEGER NOT NULL DEFAULT 0,
+  proofsVoidAt INTEGER NOT NULL DEFAULT 0,
   totpSecret TEXT,
   totpStep INTEGER NOT NULL DEFAULT 0,
   codeTries INTEGER NOT NULL DEFAULT 0,

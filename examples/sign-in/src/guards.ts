@@ -4,9 +4,18 @@ import { createMiddleware } from 'hono/factory'
 import { HTTPException } from 'hono/http-exception'
 import { type App, currentUser } from './http.ts'
 
+/** Or a thief could pass the guard, hold the body back, and act after the session has been ended. */
+const wholeBody = createMiddleware<App>(async (c, next) => {
+  await c.req.raw.clone().arrayBuffer()
+  return next()
+})
+
 const pages = { signInUrl: '/login', lockUrl: '/confirm' }
-export const signedIn = requireAuth(pages)
-export const fresh = requireAuth({ ...pages, freshWithin: '5m', reauthUrl: '/confirm' })
+export const signedIn = every(wholeBody, requireAuth(pages))
+export const fresh = every(
+  wholeBody,
+  requireAuth({ ...pages, freshWithin: '5m', reauthUrl: '/confirm' }),
+)
 
 /** For a form that needs no session. Without it, another site could post the form. */
 export const checkedForm = createMiddleware<App>(async (c, next) => {

@@ -16,7 +16,11 @@ export async function field(c: Ctx, name: string): Promise<string> {
   return typeof form[name] === 'string' ? form[name] : ''
 }
 
-export const nextPath = (c: Ctx): string => returnPath(c.req.query('next'))
+/** Where to go afterwards. It must be short enough to keep in `once`. */
+export function nextPath(c: Ctx): string {
+  const path = returnPath(c.req.query('next'))
+  return path.length <= 1024 ? path : '/'
+}
 
 export const withNext = (path: string, next: string): string =>
   `${path}${path.includes('?') ? '&' : '?'}next=${encodeURIComponent(next)}`

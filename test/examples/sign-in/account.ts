@@ -102,6 +102,18 @@ export function accountTests(site) {
     expect(await attributes()).toEqual({ method: 'password' })
   })
 
+  test('impersonating does not go on once the other user is an administrator', async () => {
+    const ann = await signedInClient(site, ANN)
+    await ann.submit('/impersonate', BOB)
+    await site.sql('UPDATE users SET isAdmin = 1')
+    expect(await greeting(ann)).toBe('Hello, Ann')
+  })
+
+  test('a return path that is too long to keep is dropped', async () => {
+    const next = `/${'x'.repeat(5000)}`
+    expect(await client(site).submit(`/oidc/sign-in?next=${next}`)).toContain('state=')
+  })
+
   test('only an administrator impersonates, and only while they are one', async () => {
     expect((await (await signedInClient(site)).postForm('/impersonate', ANN)).status).toBe(403)
     const ann = await signedInClient(site, ANN)

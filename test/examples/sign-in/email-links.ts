@@ -72,4 +72,18 @@ export function emailLinkTests(site) {
     expect(await intruder.submit('/login', BOB)).toBe('/')
     expect(await intruder.isSignedIn()).toBe(false)
   })
+
+  test('a sign-in by link that was under way does not outlast turning codes on', async () => {
+    const link = await mailed('link')
+    const { users } = site.services
+    const stale = await users.get('bob')
+    vi.spyOn(users, 'get').mockImplementationOnce(async () => {
+      await giveBobCodes(site)
+      await site.sessions.revokeAll('bob')
+      return stale
+    })
+    const intruder = client(site)
+    expect(await intruder.submit(link)).toBe('/')
+    expect(await intruder.isSignedIn()).toBe(false)
+  })
 }

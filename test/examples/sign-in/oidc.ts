@@ -129,6 +129,29 @@ export function oidcTests(site) {
     await says(page, 'That did not prove that it is you.')
   })
 
+  test('a trip that was left open does not make an old proof fresh', async () => {
+    const page = await carolsPage(site)
+    await page.goto(`${site.origin}/confirm?next=/security`)
+    const leftOpen = await tripFrom(page)
+    await signInAtProvider(page)
+    await sees(page, 'Security')
+    site.wait(9)
+    await page.goto(silenced(leftOpen))
+    expect(await page.locator('h1').innerText()).toBe('Confirm that it is you')
+  })
+
+  test('a device that was ended does not come back with nothing typed', async () => {
+    const stolen = await carolsPage(site)
+    site.wait(1)
+    const owner = await carolsPage(site)
+    await owner.goto(`${site.origin}/security`)
+    await press(owner, 'End')
+    await says(owner, 'That device is signed out.')
+    await stolen.reload()
+    await stolen.goto((await tripFrom(stolen)).href)
+    expect(await stolen.locator('h1').innerText()).toBe('Demo provider')
+  })
+
   test('another subject does not unlock, and the owner’s new session there is the one to log out', async () => {
     const page = await carolsPage(site)
     const [before] = await carolsSessions()

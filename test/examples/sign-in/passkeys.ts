@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest'
 import { press, sees } from '../browser/steps.ts'
+import { fileOf } from './sites.ts'
 import {
   ANN,
   addPasskey,
+  giveAuthenticator,
   lock,
   says,
   securityPage,
@@ -34,6 +36,34 @@ export function passkeyTests(site) {
     })
     expect(again.headers.get('location')).toMatch(/^\/login/)
     expect(await site.sessions.list('bob')).toEqual([])
+  })
+
+  test('a request that holds its body back adds no passkey once its session has ended', async () => {
+    const page = await securityPage(site)
+    const { app } = await fileOf(site.example, 'src/app.ts')
+    await giveAuthenticator(page)
+    await page.route('**/passkeys/new', (route) => route.fulfill({ status: 204 }))
+    const sending = page.waitForRequest('**/passkeys/new')
+    await page.getByRole('button', { name: 'Add a passkey' }).click({ noWaitAfter: true })
+    const form = (await sending).postData()
+    const cookies = await page.context().cookies(site.origin)
+    const headers = {
+      cookie: cookies.map(({ name, value }) => `${name}=${value}`).join('; '),
+      origin: site.origin,
+      'content-type': 'application/x-www-form-urlencoded',
+      'content-length': form.length,
+      'x-csrf-token': new URLSearchParams(form).get('mhf_csrf_token'),
+    }
+    async function pull(stream) {
+      await site.sessions.revokeAll('bob')
+      stream.enqueue(Buffer.from(form))
+      stream.close()
+    }
+    const body = new ReadableStream({ pull }, { highWaterMark: 0 })
+    const init = { method: 'POST', headers, body, duplex: 'half' }
+    const { status } = await app.request(`${site.origin}/passkeys/new`, init, site.services)
+    expect(await site.services.passkeys.list('bob')).toEqual([])
+    expect(status).toBe(401)
   })
 
   test('another user’s passkey does not unlock', async () => {

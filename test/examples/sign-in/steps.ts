@@ -76,8 +76,7 @@ export async function postLogout(site, claims, key = site.otherSite.privateKey) 
   return (await fetch(`${site.origin}/oidc/logout`, { method: 'POST', body })).status
 }
 
-/** Gives the page an authenticator of its own, and registers a passkey in it. */
-export async function addPasskey(page) {
+export async function giveAuthenticator(page) {
   const devtools = await page.context().newCDPSession(page)
   await devtools.send('WebAuthn.enable')
   const { authenticatorId } = await devtools.send('WebAuthn.addVirtualAuthenticator', {
@@ -89,9 +88,15 @@ export async function addPasskey(page) {
       isUserVerified: true,
     },
   })
+  return (command, options) => devtools.send(`WebAuthn.${command}`, { authenticatorId, ...options })
+}
+
+/** Gives the page an authenticator of its own, and registers a passkey in it. */
+export async function addPasskey(page) {
+  const authenticator = await giveAuthenticator(page)
   await press(page, 'Add a passkey')
   await says(page, 'The passkey was added.')
-  return (command, options) => devtools.send(`WebAuthn.${command}`, { authenticatorId, ...options })
+  return authenticator
 }
 
 /** Gives the user's authenticator app: the code for so many time steps from now. */

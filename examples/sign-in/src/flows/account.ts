@@ -31,7 +31,7 @@ account.post('/logout', async (c) => {
 })
 
 account.post('/lock', signedIn, async (c) => {
-  await c.env.users.noteLock((await currentSession(c)).identity)
+  await c.env.users.voidProofs((await currentSession(c)).identity)
   await c.var.mhf.lock()
   return c.redirect('/confirm', 303)
 })
@@ -53,6 +53,8 @@ account.get('/security', fresh, async (c) => {
 
 account.post('/devices/end', fresh, async (c) => {
   const { identity } = await currentSession(c)
+  // Or that device's session at the provider would sign it in again, with nothing typed.
+  await c.env.users.voidProofs(identity)
   await c.env.auth.sessions.revoke(identity, await field(c, 'id'))
   return succeed(c, 'That device is signed out.', '/security')
 })

@@ -13,7 +13,7 @@ import {
   withNext,
 } from '../http.ts'
 import { askForLinkPage, linkPage, MIN_PASSWORD, resetPage } from '../views/signed-out.ts'
-import { afterFirstFactor } from './second-factor.ts'
+import { afterFirstFactor } from './first-factor.ts'
 
 type Link = { userId: string; email: string }
 

@@ -12,8 +12,9 @@ export const impersonation = new Hono<App>()
 export async function effectiveUser(c: Ctx): Promise<User> {
   const { actingAs } = (await currentSession(c)).attributes
   const user = await currentUser(c)
-  // The right is read on each request, so losing it ends the impersonation.
-  return (actingAs && user.isAdmin && (await c.env.users.find('id', actingAs))) || user
+  // Both users' rights are read on each request, as either may have changed.
+  const target = actingAs && user.isAdmin && (await c.env.users.find('id', actingAs))
+  return target && !target.isAdmin ? target : user
 }
 
 async function actAs(c: Ctx, actingAs: string | undefined): Promise<void> {

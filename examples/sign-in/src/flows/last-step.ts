@@ -1,12 +1,13 @@
 // Every flow ends in one of these two.
 import { Result, type SignInOptions, type Verify } from 'hakkefuin'
 import { HTTPException } from 'hono/http-exception'
-import { type Ctx, fail, withNext } from '../http.ts'
+import { type Ctx, fail, nextPath, withNext } from '../http.ts'
 
-/** Starts the session. Call it only when nothing is left to prove. */
-export async function admit(c: Ctx, userId: string, options: SignInOptions): Promise<void> {
+/** Starts the session, and leads to `?next=`. Call it only when nothing is left to prove. */
+export async function admit(c: Ctx, userId: string, options: SignInOptions): Promise<Response> {
   const { result } = await c.var.mhf.signIn(userId, options)
   if (result !== Result.OK) throw new HTTPException(403, { message: 'Sign in from our own page.' })
+  return c.redirect(nextPath(c), 303)
 }
 
 /** Unlocks a locked session, and makes any other fresh. `verify` is given the session's identity. */

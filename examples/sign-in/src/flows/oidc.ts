@@ -9,7 +9,6 @@ import { keepTokens } from './provider-tokens.ts'
 type Trip = {
   goal: 'sign-in' | 'confirm'
   next: string
-  posted: boolean
   /** Set if the user must prove themselves anew, whatever session the provider has. */
   askedAt?: number
 }
@@ -19,6 +18,7 @@ type Tokens = Awaited<ReturnType<typeof client.authorizationCodeGrant>>
 // Any `max_age` obliges the provider to send `auth_time`.
 const MAX_AGE_SECONDS = 12 * 60 * 60
 const CLOCK_SKEW_MS = 5000
+const WAY_BACK_MS = 2 * 60_000
 
 export const oidc = new Hono<App>()
 
@@ -31,21 +31,17 @@ async function leave(c: Ctx, trip: Trip): Promise<Response> {
     nonce,
     code_challenge: await client.calculatePKCECodeChallenge(verifier),
     code_challenge_method: 'S256',
-    response_mode: trip.posted ? 'form_post' : 'query',
+    response_mode: (await field(c, 'posted')) ? 'form_post' : 'query',
     ...(trip.askedAt ? { prompt: 'login', max_age: '0' } : { max_age: `${MAX_AGE_SECONDS}` }),
   })
   return c.redirect(url.href, 303)
 }
 
-oidc.post('/oidc/sign-in', checkedForm, async (c) => {
-  const posted = (await field(c, 'posted')) === 'on'
-  return leave(c, { goal: 'sign-in', next: nextPath(c), posted })
-})
+oidc.post('/oidc/sign-in', checkedForm, (c) => leave(c, { goal: 'sign-in', next: nextPath(c) }))
 
-oidc.post('/oidc/confirm', checkedForm, async (c) => {
-  const posted = (await field(c, 'posted')) === 'on'
-  return leave(c, { goal: 'confirm', next: nextPath(c), posted, askedAt: Date.now() })
-})
+oidc.post('/oidc/confirm', checkedForm, (c) =>
+  leave(c, { goal: 'confirm', next: nextPath(c), askedAt: Date.now() }),
+)
 
 // A POST from another site brings none of our cookies. The GET that follows it does.
 oidc.post('/oidc/callback', async (c) => {
@@ -75,8 +71,7 @@ async function proofIn(c: Ctx, tokens: Tokens, { askedAt = 0 }: Trip) {
   const user = await c.env.users.fromProvider(sub, String(name))
   const at = auth_time * 1000
   // Whoever has the browser can take `prompt=login` out of the URL. Only `auth_time` tells.
-  // A proof from before a lock never counts, or signing out and in again would lift the lock.
-  const counts = at >= Math.max(askedAt, user.lockedAt) - CLOCK_SKEW_MS
+  const counts = at >= Math.max(askedAt, user.proofsVoidAt) - CLOCK_SKEW_MS
   return { userId: user.id, sid: sid as string | undefined, at, counts }
 }
 
@@ -90,8 +85,10 @@ async function finishSignIn(c: Ctx, trip: Trip, tokens: Tokens): Promise<Respons
 }
 
 async function finishConfirm(c: Ctx, trip: Trip, tokens: Tokens): Promise<Response> {
-  const { userId, sid, counts } = await proofIn(c, tokens, trip)
-  const proved = await prove(c, (identity) => counts && userId === identity)
+  const { userId, sid, at, counts } = await proofIn(c, tokens, trip)
+  // The proof will be dated now, and the trip may have been left open in another tab.
+  const isRecent = Date.now() - at < WAY_BACK_MS
+  const proved = await prove(c, (identity) => counts && isRecent && userId === identity)
   if (proved) {
     // The provider may have begun a new session, which its logout notice will name.
     const { id, identity } = await currentSession(c)

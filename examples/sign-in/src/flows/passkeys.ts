@@ -65,8 +65,7 @@ async function passkeyOwner(c: Ctx): Promise<string | undefined> {
 passkeys.post('/passkeys/sign-in', checkedForm, async (c) => {
   const userId = await passkeyOwner(c)
   if (!userId) return startAgain(c, 'That passkey was not accepted.')
-  await admit(c, userId, { attributes: { method: 'passkey' } })
-  return c.redirect(nextPath(c), 303)
+  return admit(c, userId, { attributes: { method: 'passkey' } })
 })
 
 passkeys.post('/passkeys/confirm', checkedForm, async (c) => {

@@ -2,26 +2,20 @@ import { Hono } from 'hono'
 import { checkedForm } from '../guards.ts'
 import { type App, audit, field, nextPath, startAgain } from '../http.ts'
 import { passwordMatches } from '../model/passwords.ts'
+import { afterFirstFactor } from './first-factor.ts'
 import { afterProof, prove } from './last-step.ts'
-import { acceptsCode, afterFirstFactor } from './second-factor.ts'
+import { acceptsCode } from './second-factor.ts'
 
 export const password = new Hono<App>()
 
 password.post('/login', checkedForm, async (c) => {
-  const { users, auth } = c.env
-  const user = await users.find('email', (await field(c, 'email')).toLowerCase())
+  const user = await c.env.users.find('email', (await field(c, 'email')).toLowerCase())
   const isRight = await passwordMatches(await field(c, 'password'), user?.passwordHash)
   if (!user || !isRight) {
     if (user) await audit(c, 'wrongPassword', user.id)
     return startAgain(c, 'The address or the password is wrong.')
   }
-  const response = await afterFirstFactor(c, user, 'password')
-  // If a factor changed while the password was being checked, its `revokeAll` came too early.
-  const latest = await users.get(user.id)
-  if (latest.passwordHash !== user.passwordHash || latest.totpSecret !== user.totpSecret) {
-    await auth.sessions.revokeAll(user.id)
-  }
-  return response
+  return afterFirstFactor(c, user, 'password')
 })
 
 password.post('/confirm', checkedForm, async (c) => {

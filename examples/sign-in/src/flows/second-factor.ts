@@ -26,12 +26,9 @@ type Enrolment = { userId: string; secret: string }
 
 export const secondFactor = new Hono<App>()
 
-/** Where a right password or e-mail link leads. There is no session until the code is right too. */
-export async function afterFirstFactor(c: Ctx, user: User, method: Method): Promise<Response> {
-  if (user.totpSecret === null) {
-    await admit(c, user.id, { attributes: { method } })
-    return c.redirect(nextPath(c), 303)
-  }
+/** A user who has codes gets no session until one is right. */
+export async function admitOrAskForCode(c: Ctx, user: User, method: Method): Promise<Response> {
+  if (user.totpSecret === null) return admit(c, user.id, { attributes: { method } })
   const halfway: Halfway = { userId: user.id, method }
   const token = await once(c.var.mhf).issue('code', halfway, { time: '5m', identity: user.id })
   return c.redirect(withNext(`/code?token=${token}`, nextPath(c)), 303)
@@ -49,18 +46,16 @@ secondFactor.post('/code', checkedForm, async (c) => {
     return totpSecret !== null && acceptsCode(c, userId, totpSecret)
   })
   if (!halfway) return fail(c, 'That code did not work.', `/code${new URL(c.req.url).search}`)
-  await admit(c, halfway.userId, { attributes: { method: halfway.method } })
-  return c.redirect(nextPath(c), 303)
+  return admit(c, halfway.userId, { attributes: { method: halfway.method } })
 })
 
 /** Whether the form's code is right and unused, and the account has tries left. */
 export async function acceptsCode(c: Ctx, userId: string, secret: string): Promise<boolean> {
-  const { users } = c.env
-  if (!(await users.spendCodeTry(userId))) return false
+  const token = (await field(c, 'code')).replace(/\D/g, '')
+  if (!(await c.env.users.spendCodeTry(userId))) return false
   const [totp, timestamp] = [new TOTP({ secret }), Date.now()]
-  const [token = ''] = /^\d{6}$/.exec((await field(c, 'code')).replaceAll(' ', '')) ?? []
   const drift = totp.validate({ token, timestamp, window: 1 })
-  if (drift !== null) return users.spendTotpStep(userId, totp.counter({ timestamp }) + drift)
+  if (drift !== null) return c.env.users.spendTotpStep(userId, totp.counter({ timestamp }) + drift)
   await audit(c, 'wrongCode', userId)
   return false
 }

@@ -8,8 +8,8 @@ export interface User {
   email: string | null
   passwordHash: string | null
   subject: string | null
-  /** When a screen of theirs was last locked. */
-  lockedAt: number
+  /** A proof that the provider had before this time no longer counts. */
+  proofsVoidAt: number
   totpSecret: string | null
 }
 
@@ -51,8 +51,8 @@ export class Users {
     await this.#sql('UPDATE users SET passwordHash = ? WHERE id = ?', hash, id)
   }
 
-  async noteLock(id: string): Promise<void> {
-    await this.#sql('UPDATE users SET lockedAt = ? WHERE id = ?', Date.now(), id)
+  async voidProofs(id: string): Promise<void> {
+    await this.#sql('UPDATE users SET proofsVoidAt = ? WHERE id = ?', Date.now(), id)
   }
 
   async setTotp(id: string, secret: string): Promise<void> {
