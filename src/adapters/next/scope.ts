@@ -3,6 +3,7 @@ import type { Refusal } from '../../core/api/results.ts'
 import type { Visitor } from '../../core/api/visitor.ts'
 import type { RequestHead } from '../../lib/http/origin.ts'
 import type { Guard } from '../shared/guard.ts'
+import { blamesForm } from '../shared/refusal.ts'
 import { RefusedError } from './refused-error.ts'
 
 /** One render, Server Action or route handler, as `getVisitor` and `requireAuth` see it. */
@@ -16,8 +17,7 @@ export function redirectingScope(visitor: Visitor, head: RequestHead): Scope {
   return {
     visitor,
     refuse(refusal, guard) {
-      const isForged = refusal.result === 3 && refusal.reason !== 'unpaired'
-      const location = isForged ? undefined : guard.redirectFor(refusal, head, true)
+      const location = blamesForm(refusal) ? undefined : guard.redirectFor(refusal, head, true)
       if (location) redirect(location)
       throw new RefusedError(refusal)
     },

@@ -55,8 +55,7 @@ export function formPage(
   const reason = refusal.result === 2 ? 'locked' : refusal.reason
   // The way back is the page that held the form, as its action may have nothing to show.
   const from = (reason !== 'cross_origin' && headers.get('referer')) || ''
-  // Every session pairs with its token again at a sign-in, and by nothing less.
-  const isStale = refusal.result === 3 && reason !== 'unpaired'
+  const isStale = blamesForm(refusal)
   const link = (!isStale && wayOn(urls, refusal, from)) || pathOf(from)
   const why = isStale ? 'It is out of date, or from another site' : WHY[reason]
   const href = link.replace(/[&"<>]/g, (sign) => `&#${sign.charCodeAt(0)};`)
@@ -67,6 +66,11 @@ export function formPage(
       headers: { 'cache-control': NO_STORE, 'content-type': 'text/html; charset=utf-8' },
     },
   )
+}
+
+/** Whether signing in would not help. An unpaired session pairs again by nothing less. */
+export function blamesForm(refusal: Refusal): boolean {
+  return refusal.result === 3 && refusal.reason !== 'unpaired'
 }
 
 const WHY: Record<string, string> = {
