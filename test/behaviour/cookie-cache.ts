@@ -104,6 +104,7 @@ export const cookieCacheCases = {
       const browser = await cachedBrowser(edge(open))
       await revokeElsewhere(browser)
       expect((await send(browser)).status).to.equal(401)
+      expect(await browser.result()).to.equal(0)
     }
   },
 

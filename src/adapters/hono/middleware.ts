@@ -4,7 +4,7 @@ import type { Auth, Visitor } from '../../core/api/visitor.ts'
 import { isOutage } from '../../lib/errors.ts'
 import { knownKeys } from '../../lib/validate.ts'
 import { answerError } from '../shared/answer-error.ts'
-import { checkPrefix, needsVisitor } from '../shared/mounts.ts'
+import { checkAgain, checkPrefix, needsVisitor } from '../shared/mounts.ts'
 import { answerSlip, watchSlips } from '../shared/slips.ts'
 import { checkSource, resolveAuth } from '../shared/source.ts'
 import { outagePage, replaceResponse } from './respond.ts'
@@ -70,8 +70,13 @@ export function hakkefuin<
     if (!outer) return respond(c, visitor, next)
 
     // The variables must never name a user of the other instance.
+    const wasIn = c.get(id) !== undefined
     onResult()
-    await respond(c, visitor, next).finally(() => {
+    const rest: Next = async () => {
+      if (wasIn) await checkAgain(outer, visitor)
+      await next()
+    }
+    await respond(c, visitor, rest).finally(() => {
       c.set(helperPrefix, outer)
       onResult()
     })

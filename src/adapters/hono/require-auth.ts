@@ -40,8 +40,7 @@ export function requireAuth<Helper extends string = 'mhf', Stash extends string 
   optional(onRefused, 'onRefused', 'function')
   checkPrefix(helperPrefix)
 
-  return mustRun(async (c: Context, next: Next) => {
-    const heeded = mustHeed(c)
+  async function admit(c: Context, next: Next, heeded: () => void): Promise<Response | undefined> {
     const result = await guard.check(visitorOf(c, helperPrefix))
     if (result.result === 1) {
       heeded()
@@ -58,5 +57,14 @@ export function requireAuth<Helper extends string = 'mhf', Stash extends string 
         : withHeadersOf(c, guard.refuse(result, c.req.raw))
     whenTaken(c, answer, heeded)
     return answer
+  }
+
+  return mustRun((c: Context, next: Next) => {
+    const heeded = mustHeed(c)
+    return admit(c, next, heeded).catch((error) => {
+      // A guard that throws has given no answer that could be dropped.
+      heeded()
+      throw error
+    })
   })
 }

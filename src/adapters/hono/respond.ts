@@ -27,7 +27,7 @@ export function whenTaken(c: Context, answer: Response, then: () => void): void 
     set(given) {
       Reflect.deleteProperty(c, 'res')
       c.res = given
-      if (given === answer) then()
+      if (given === answer || (given?.body && given.body === answer.body)) then()
     },
   })
 }

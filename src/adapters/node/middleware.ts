@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
+import type { Visitor } from '../../core/api/visitor.ts'
 import { knownKeys, optional } from '../../lib/validate.ts'
-import { checkPrefix, needsVisitor } from '../shared/mounts.ts'
+import { checkAgain, checkPrefix, needsVisitor } from '../shared/mounts.ts'
 import { type AuthSource, checkSource, resolveAuth } from '../shared/source.ts'
 import { discardUnread, formField } from './body.ts'
 import { headOf } from './convert.ts'
@@ -46,12 +47,17 @@ export function hakkefuin<Req extends IncomingMessage = IncomingMessage>(
       formField: (name) => formField(req, name),
       readOnly: isUpgrade(res),
     })
+    const outer = Reflect.get(req, helperPrefix) as Visitor
     Reflect.set(req, helperPrefix, visitor)
+    if (!isUpgrade(res)) {
+      finishBeforeSending(req, res, visitor)
+      res.once('finish', () => discardUnread(req))
+    }
     // What a guard of another instance let through means nothing to this one.
-    Reflect.deleteProperty(req, `${helperPrefix}Session`)
-    if (isUpgrade(res)) return true
-    finishBeforeSending(req, res, visitor)
-    res.once('finish', () => discardUnread(req))
+    const session = `${helperPrefix}Session`
+    if (Reflect.get(req, session) && Reflect.deleteProperty(req, session) && outer) {
+      Reflect.set(req, session, (await checkAgain(outer, visitor)) ?? undefined)
+    }
     return true
   })
 }

@@ -1,7 +1,8 @@
 // Which visitor a request has where it passes `hakkefuin()` more than once.
 
-import type { Auth } from '../../core/api/visitor.ts'
-import { hasSameSettings } from '../../core/internals.ts'
+import type { SessionData } from '../../core/api/results.ts'
+import type { Auth, Visitor } from '../../core/api/visitor.ts'
+import { configOf, hasSameSettings } from '../../core/internals.ts'
 import { demand } from '../../lib/validate.ts'
 
 /** One `hakkefuin()` that a request has passed. */
@@ -21,7 +22,9 @@ const MOUNTS = Symbol.for('hakkefuin.mounts')
  * name, so only the very same store counts.
  */
 export function isSameInstance(a: Auth, b: Auth): boolean {
-  return a === b || (a.store === b.store && hasSameSettings(a, b))
+  // By its text, as an instance that is made anew has new functions.
+  const exemptOf = (auth: Auth): string => String(configOf(auth)?.csrf.exempt)
+  return a === b || (a.store === b.store && hasSameSettings(a, b) && exemptOf(a) === exemptOf(b))
 }
 
 /**
@@ -51,6 +54,14 @@ export function needsVisitor(scope: object, mount: Mount): boolean {
     )
   }
   return !repeats && Reflect.set(scope, MOUNTS, [...earlier, mount])
+}
+
+/**
+ * For a visitor that takes over from one that a check let in. It may be of the same instance, made
+ * anew with another client, and the route then needs its session again.
+ */
+export async function checkAgain(outer: Visitor, inner: Visitor): Promise<SessionData | null> {
+  return hasSameSettings(outer.auth, inner.auth) ? inner.current({ passive: true }) : null
 }
 
 export function checkPrefix(prefix: unknown, option = 'helperPrefix'): void {

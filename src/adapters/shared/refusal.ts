@@ -49,7 +49,8 @@ export function formPage(
   { method, headers }: RequestHead,
 ): Response | undefined {
   const isScript =
-    headers.get('sec-fetch-dest') === 'empty' || /json/i.test(headers.get('content-type') ?? '')
+    headers.get('sec-fetch-dest') === 'empty' ||
+    /json/i.test(`${headers.get('content-type')} ${headers.get('accept')}`)
   if (method !== 'POST' || !wantsHtml(headers) || isScript || bearerTokenOf(headers)) return
 
   const reason = refusal.result === 2 ? 'locked' : refusal.reason

@@ -39,14 +39,15 @@ async function cookies(
   const afresh = (): Cookie[] => [newMark(context, now), ...withoutCache(context)]
   // Any unsafe request may have changed the row, if only through `auth.sessions`.
   if (!isSafeMethod(incoming.method) || state.changed) return afresh()
-  if (incoming.guarded || !isUncached(present, changes)) return []
+  const mayWrite = isUncached(present, changes)
+  if (!mayWrite && present.has('cache-control')) return []
 
   if (!isOpen(state, config, now)) {
     // The database has said no, so no cache may say yes again.
     const isKnown = hasSession(state) || state.lookup.kind === 'none'
     return isKnown && cameWithCache(context) ? afresh() : []
   }
-  if (!state.checked) return []
+  if (!state.checked || !mayWrite || incoming.guarded) return []
   const { record, key, pairingCookie } = state.lookup
   const keepsCredentials =
     !state.owed.auth &&

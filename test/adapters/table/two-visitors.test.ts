@@ -96,3 +96,37 @@ describe.each(Object.keys(SITES))('%s', (name) => {
     }
   })
 })
+
+describe('behind a guard, a repeated mount whose store is made anew', () => {
+  const rows = memoryStore()
+  const make = (options) => createAuth({ secrets: 's'.repeat(32), store: { ...rows }, ...options })
+  const pick = () => make()
+
+  test('still knows the user in Hono', async () => {
+    const app = new Hono()
+      .use(hono.hakkefuin(pick), hono.requireAuth(), hono.hakkefuin(pick))
+      .get('/', (c) => c.text(String(c.get('mhf.identity'))))
+    const ann = await signedInAgent(app, make(), 'ann')
+    expect(await (await ann.get('/')).text()).toBe('ann')
+  })
+
+  test('still knows the user in Node', async () => {
+    const [open, guard] = [node.hakkefuin(pick), node.requireAuth()]
+    const { ann } = await serve({ auth: make(), now: Date.now() }, (req, res) =>
+      open(req, res, () =>
+        guard(req, res, () => open(req, res, () => res.end(req.mhfSession?.identity))),
+      ),
+    )
+    expect(await (await ann.get('/')).text()).toBe('ann')
+  })
+
+  test("is no excuse to judge by another instance's exempt", async () => {
+    const [lax, strict] = [() => true, () => false].map((exempt) =>
+      make({ store: rows, csrf: { exempt } }),
+    )
+    const app = new Hono()
+      .use(hono.hakkefuin(lax), hono.hakkefuin(strict))
+      .onError((error, c) => c.text(error.message, 500))
+    expect(await (await app.request('/')).text()).toContain('A second hakkefuin()')
+  })
+})
