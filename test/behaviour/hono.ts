@@ -288,6 +288,11 @@ export const honoCases = {
     app.get('/unreturned', async (c, next) => void (await guard(c, next)), page)
     app.get('/redirected', async (c) => ((await guard(c, through)) ? c.redirect('/') : page(c)))
     app.get('/own', requireAuth({ onRefused: (_, c) => c.text('Sign in') }), page)
+    app.get('/late', (c, next) => next().then(() => guard(c, through)), page)
+    const setResponse = (_, c) => {
+      c.res = c.text('Sign in')
+    }
+    app.get('/own-set', requireAuth({ onRefused: setResponse }), page)
     const forHtmx = async (c, next) => {
       await next()
       if (c.res.status === 401) c.res = new Response('', { headers: { 'hx-redirect': '/login' } })
@@ -299,6 +304,8 @@ export const honoCases = {
       ['/unreturned', 500, 1],
       ['/redirected', 302, 0],
       ['/own', 200, 0],
+      ['/late', 500, 1],
+      ['/own-set', 200, 0],
       ['/htmx', 200, 0],
     ]) {
       const response = await guest.get(path)

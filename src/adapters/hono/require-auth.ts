@@ -50,7 +50,10 @@ export function requireAuth<Helper extends string = 'mhf', Stash extends string 
       return
     }
 
+    // Hono keeps its first response. That may come from onRefused, but an earlier one is the page.
+    const mayAnswer = onRefused && !c.finalized
     const own = await onRefused?.(result, c)
+    if (mayAnswer && c.finalized) heeded()
     const answer =
       own && typeof own.status === 'number'
         ? own

@@ -19,8 +19,6 @@ export function withHeadersOf(c: Context, answer: Response): Response {
  * middleware is free to turn a refusal into anything.
  */
 export function whenTaken(c: Context, answer: Response, then: () => void): void {
-  // Hono then takes no other response from a handler.
-  if (c.finalized) then()
   Object.defineProperty(c, 'res', {
     configurable: true,
     get: () => Reflect.get(Object.getPrototypeOf(c), 'res', c),
