@@ -9,6 +9,7 @@ import type { AstroContext } from './context.ts'
 
 // By name, as Astro may load this module more than once.
 const STAGE = Symbol.for('hakkefuin.stage')
+const CHECKS = Symbol.for('hakkefuin.checks')
 const IN_COMPONENT =
   'A guard refused in a component, which cannot answer for its page. Call the guard in the page, and locals.mhf.current() in a component.'
 
@@ -17,6 +18,13 @@ type Stage = 'open' | 'refused' | 'sent'
 
 export function setStage(locals: object, stage: Stage): void {
   Reflect.set(locals, STAGE, stage)
+}
+
+/** An answer that is ready before this check has ended waits for it, as it may yet refuse. */
+export function holdAnswerFor<Value>(locals: object, check: Promise<Value>): Promise<Value> {
+  const running: Set<unknown> = Reflect.get(locals, CHECKS) ?? new Set()
+  Reflect.set(locals, CHECKS, running.add(check))
+  return check.finally(() => running.delete(check))
 }
 
 /** The refusal to give out. The response is a slip until somebody looks at what this is. */
@@ -55,6 +63,12 @@ export async function withoutDroppedRefusal(
   visitor: Visitor,
   page: Response,
 ): Promise<Response> {
+  const running: Set<unknown> | undefined = Reflect.get(locals, CHECKS)
+  if (running?.size) {
+    await Promise.allSettled(running)
+    // Whoever waits for the guard gets a turn to look at its answer.
+    await new Promise((resolve) => setTimeout(resolve))
+  }
   let whole = page
   if (Reflect.get(locals, STAGE) === 'refused' && page.ok && page.body) {
     // A component that returns the refusal fails the page, which shows only as its body is read.

@@ -4,7 +4,7 @@ import { createGuard, type GuardCallOptions, type GuardOptions } from '../shared
 import { visitorIn } from '../shared/locals.ts'
 import { mustRun } from '../shared/slips.ts'
 import type { AstroContext, Next } from './context.ts'
-import { mustLookAt } from './refusal.ts'
+import { holdAnswerFor, mustLookAt } from './refusal.ts'
 
 const SET_UP = 'Put `export const onRequest = hakkefuin(auth)` in src/middleware.ts.'
 
@@ -31,7 +31,7 @@ export function requireAuth(options: GuardOptions = {}): Guard {
   async function admit(context: AstroContext, second?: Next | GuardCallOptions) {
     const [next, call] = typeof second === 'function' ? [second] : [undefined, second]
     const visitor = visitorIn(context?.locals, SET_UP)
-    const result = await guard.check(visitor, call)
+    const result = await holdAnswerFor(context.locals, guard.check(visitor, call))
     if (result.result === 1) return next ? next() : result.data
     return mustLookAt(context, visitor, guard.refuse(result, context.request))
   }

@@ -112,3 +112,54 @@ test.each([
     expect([await response.text(), response.headers.get('retry-after')]).toEqual(['Later', wait])
   },
 )
+
+async function lockedAgentAt(endpoint, onError) {
+  const slowStore = Object.fromEntries(
+    Object.entries(memoryStore()).map(([name, call]) => [
+      name,
+      (...args) => new Promise(setImmediate).then(() => call(...args)),
+    ]),
+  )
+  const auth = makeAuth({ store: slowStore, onError })
+  const app = (request) => {
+    const context = { request, locals: {}, isPrerendered: false }
+    return hakkefuin(auth)(context, async () =>
+      request.method === 'POST'
+        ? Response.json(await context.locals.mhf.lock())
+        : endpoint(context),
+    )
+  }
+  const ann = await signedInAgent(app, auth, 'ann')
+  expect(await (await ann.post('/')).json()).toMatchObject({ result: 1 })
+  return ann
+}
+
+const requireUser = requireAuth()
+
+test.each([
+  ['then', (context) => requireUser(context).then(() => {})],
+  ['catch', (context) => requireUser(context).catch(() => {})],
+  ['an async helper', async (context) => await requireUser(context)],
+])('an endpoint that answers before its guard, left to %s, is held back', async (_, start) => {
+  const errors = []
+  const endpoint = (context) => {
+    start(context)
+    return new Response('Private')
+  }
+  const ann = await lockedAgentAt(endpoint, (error) => errors.push(error.message))
+  expect((await ann.get('/')).status).toBe(500)
+  expect(errors).toEqual([expect.stringContaining('dropped')])
+})
+
+test("an endpoint's stream may test a guard that it started at once", async () => {
+  const streamFor = (context) =>
+    new ReadableStream({
+      async start(stream) {
+        const user = await requireUser(context)
+        stream.enqueue(Buffer.from(user instanceof Response ? 'Refused' : 'Private'))
+        stream.close()
+      },
+    })
+  const ann = await lockedAgentAt((context) => new Response(streamFor(context)))
+  expect(await (await ann.get('/')).text()).toBe('Refused')
+})
