@@ -1,4 +1,4 @@
-import { SIZE_LIMIT } from '../host/weigh.ts'
+
 import { FULL_SCALE } from '../options.ts'
 import {
   type Bound,
@@ -26,6 +26,7 @@ interface Target {
 
 const STATELESS: readonly Name[] = ['honoSession', 'ironSession', 'betterAuthCache']
 const HEAP_LIMIT = 10e6
+const SIZE_GOAL = 27_500
 const COOKIE_LIMIT = 600
 /** How much ten times the size may multiply the cost. The slack is for caches and noise. */
 const MOST_GROWTH = { constant: 3, linear: 20 }
@@ -115,7 +116,7 @@ function otherTargets({ sizes, rows, heap }: Results): Target[] {
     const largest = Math.max(...Object.values(sizes.ours))
     const bundle = { where: 'the largest store', bound: '≤' } as const
     targets.push(
-      { ...bundle, what: 'Bundle, in bytes', measured: largest, limit: SIZE_LIMIT, show: whole },
+      { ...bundle, what: 'Bundle, in bytes', measured: largest, limit: SIZE_GOAL, show: whole },
       {
         what: 'Cookie cache: its cookie, in bytes',
         where: 'three attributes',
