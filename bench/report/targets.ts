@@ -1,4 +1,3 @@
-
 import { FULL_SCALE } from '../options.ts'
 import {
   type Bound,
