@@ -185,6 +185,23 @@ export const vaultCases = {
     expect(JSON.parse((await rowOf(browser)).state)).not.to.have.property('vaultTurn')
   },
 
+  async 'what an update learns of a lock counts for the request, though its last write fails'(
+    open,
+  ) {
+    const site = open()
+    const browser = await site.signedIn()
+    site.intercept = async (method, proceed) => {
+      if (method !== 'replace') return proceed()
+      site.mendStore()
+      await proceed()
+      await browser.snapshot().post(lock)
+      site.breakStore('replace')
+      return false
+    }
+    const both = async (visitor) => [await update(expect.fail)(visitor), await visitor.current()]
+    expect((await browser.post(both)).value).to.eql([null, null])
+  },
+
   async 'a write that is sent twice, or whose reply is lost, still runs change once'(open) {
     const site = open()
     const browser = await site.signedIn()

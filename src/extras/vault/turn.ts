@@ -21,6 +21,8 @@ const LONGEST_PAUSE_MS = 1500
 export class Turn {
   /** The row as last seen. */
   record: SessionRecord | undefined
+  /** A write that failed may have landed, so the next change must start from a read. */
+  #isInDoubt = false
   readonly #id = randomToken().slice(0, 16)
   readonly #host: Internals
   readonly #session: Session
@@ -85,11 +87,11 @@ export class Turn {
   }
 
   async #change(decide: Decision): Promise<SessionRecord | undefined> {
-    const known = this.record
-    if (!known) return undefined
-    // A write that fails may have landed, so the next change must start from a read.
-    this.record = { ...known, revision: UNREAD }
+    if (!this.record) return undefined
+    const known = this.#isInDoubt ? { ...this.record, revision: UNREAD } : this.record
+    this.#isInDoubt = true
     this.record = (await this.#host.repository.change(known, decide)).record
+    this.#isInDoubt = false
     return this.record
   }
 
