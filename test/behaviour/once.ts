@@ -80,8 +80,9 @@ export const onceCases = {
   async 'a write that the driver sends twice counts once, and its caller still wins'(open) {
     const site = open()
     const token = await issued(site)
+    const purge = () => site.rawStore.removeExpired(site.time, 10)
     site.intercept = (method, proceed) =>
-      method === 'replace' ? proceed().then(proceed) : proceed()
+      method === 'replace' ? proceed().then(purge).then(proceed) : proceed()
     await taken(site, token, wrong)
     expect((await peeked(site, token)).attemptsLeft).to.equal(4)
     expect(await taken(site, token, right)).to.eql(VALUE)

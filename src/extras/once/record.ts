@@ -31,8 +31,8 @@ export function countTry(record: OnceRecord, mark: string, now: number): OnceRec
   return counts ? { ...record, tries: [...record.tries, mark] } : record
 }
 
-/** A write and not a delete, as only `replace` is atomic in every store. `purge` clears the rest. */
+/** A write and not a delete, as only `replace` is atomic in every store. The mark stays until it expires. */
 export function markTaken(record: OnceRecord, mark: string, now: number): OnceRecord {
   const mayTake = record.tries.includes(mark) ? isLive(record, now) : isOnOffer(record, now)
-  return mayTake ? { ...record, takenBy: mark, sealed: '', expiresAt: 0 } : record
+  return mayTake ? { ...record, takenBy: mark, sealed: '' } : record
 }

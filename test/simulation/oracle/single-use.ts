@@ -77,7 +77,7 @@ export class SingleUse implements Rules {
     journal.note(() => `${by} deletes ${value.name}`)
     value.deleted = true
     if (call.exchange) journal.violate('hidden-rows', `${by} deleted ${value.name}`)
-    else if (call.method === 'purge' ? this.#isSurelyLive(value) : !this.#ends(call, value)) {
+    else if (call.method === 'purge' ? this.#isInTime(value) : !this.#ends(call, value)) {
       journal.violate('honest-take', `${by} ended ${value.name} for no good reason`)
     } else journal.count(`once: ended by ${call.method}`)
   }
@@ -181,7 +181,8 @@ export class SingleUse implements Rules {
     if (terms.bound && value.deliveredAt >= call.exchange.sentAt) return 'its cookie never came'
     if (call.verifiedAt !== undefined && !(call.errand as Take).answer) return 'wrong try'
     if ([...takers].some((taker) => taker !== call)) return 'taken'
-    if (takers.has(call)) return undefined
+    // A write that is sent twice must find its own mark, unless the row has rightly gone.
+    if (takers.has(call) && !(call.sentTwice && value.deleted)) return undefined
     if (!tries.has(call) && tries.size >= terms.attempts) return 'no try is left'
     if (!this.#isInTime(value)) return 'expired'
     return value.deleted ? 'revoked' : undefined
