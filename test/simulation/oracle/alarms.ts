@@ -21,11 +21,16 @@ export class Alarms implements Rules {
       journal.violate('alarm', `${exchange.name} raised it, and no newer cookie was used`)
     }
 
-    // In these two cases the site sees just what it would see of a theft.
+    // In these three cases the site sees just what it would see of a theft.
     const slow =
       changesPastGrace(exchange, session, scheduler.now, settings).length > 0 &&
       session.missedBy(exchange, 'auth').some(({ deliveredAt }) => deliveredAt < NEVER)
-    const cause = session.overwritten ?? (slow ? OUTLASTED_GRACE : undefined)
+    // The old cookie's grace began with a change that never arrived, and a proof then replaced it.
+    const isRescued = session
+      .missedBy(exchange, 'auth')
+      .some(({ call, deliveredAt }) => call.proof && deliveredAt < NEVER)
+    const rescued = isRescued ? session.forfeited.get('auth') : undefined
+    const cause = session.overwritten ?? (slow ? OUTLASTED_GRACE : rescued)
     if (session.stolen) journal.count('alarm: a copy was in use')
     else if (cause) journal.count(`false alarm: ${cause}`)
     else journal.violate('alarm', `${exchange.name} raised it, and nothing was stolen`)
