@@ -2,7 +2,7 @@ import { type Call, type Exchange, isForeign, outcome, type Role } from '../even
 import { type Settings, SKEW, STORE_WORK } from '../settings.ts'
 import type { World } from '../world.ts'
 import type { Caches } from './caches.ts'
-import { isLockOrProofRefusal } from './locks.ts'
+import { idleFrom, isLockOrProofRefusal } from './locks.ts'
 import {
   type Change,
   type Claim,
@@ -88,13 +88,15 @@ export class Honesty implements Rules {
     // Other rules judge these.
     if (isLockOrProofRefusal(answer) || answer === 'not_fresh' || answer.startsWith('token_'))
       return
+    // A right proof fails too if an idle lock came while `verify` ran.
+    const fails = call.proof === false || (call.proof && scheduler.now >= idleFrom(claim, settings))
     const outlived =
       answer === 'replaced' &&
-      call.proof === false &&
+      fails &&
       scheduler.now > (claim.cookie?.retiredAt ?? NEVER) + settings.grace
     const reason =
       this.#whyRefused(exchange, claim, answer) ??
-      (outlived ? 'wrong proof outlasted its cookie' : undefined)
+      (outlived ? 'failed proof outlasted its cookie' : undefined)
     if (reason) journal.count(`honest refused: ${reason}`)
     else {
       const rule = this.#caches.mayHaveAnswered(call) ? 'honest-cache' : 'honest'

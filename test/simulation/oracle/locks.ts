@@ -1,4 +1,5 @@
 import { type Call, type Exchange, outcome } from '../events.ts'
+import type { Settings } from '../settings.ts'
 import { SKEW } from '../settings.ts'
 import type { World } from '../world.ts'
 import type { Caches } from './caches.ts'
@@ -28,7 +29,7 @@ export class Locks implements Rules {
   written(call: Call, session: Session): void {
     const { now } = this.#world.scheduler
     const locks = this.#locksOf(session)
-    const idleAt = this.#idleFrom(session)
+    const idleAt = idleFrom(session, this.#world.settings)
     if (call.method === 'lock') {
       session.lockSeenAt = now
       locks.push({ writtenAt: now, since: call.startedAt - SKEW, explicit: true })
@@ -62,7 +63,7 @@ export class Locks implements Rules {
     const { method, proof, result } = call
     const exchange = call.exchange as Exchange
     const locks = this.#locksOf(session).filter(({ writtenAt }) => writtenAt >= claim.surelyOpenAt)
-    const idleAt = this.#idleFrom(claim)
+    const idleAt = idleFrom(claim, this.#world.settings)
     const since = Math.min(idleAt <= now ? idleAt : NEVER, ...locks.map((lock) => lock.since))
     const lapsed = now >= since + settings.lockTime ? 'lockTime has passed' : undefined
     const spent = this.#proofs.mayLackTries(exchange, session) ? 'no try is left' : undefined
@@ -89,15 +90,12 @@ export class Locks implements Rules {
     }
     return locks.some((lock) => lock.explicit) ? 'locked' : 'locked when idle'
   }
-
-  /** The earliest that idleness can lock the session. */
-  #idleFrom({ surelyActiveAt }: Claim | Session): number {
-    const { lockAfter, activityLag } = this.#world.settings
-    return surelyActiveAt + lockAfter - activityLag - SKEW
-  }
 }
 
-/** These say nothing about whether the session goes on. */
-export function isLockOrProofRefusal(answer: string): boolean {
-  return ['locked', 'wrong_proof', 'too_many_attempts', 'lock_expired'].includes(answer)
+/** The earliest that idleness can lock the session. */
+export function idleFrom(
+  { surelyActiveAt }: Claim | Session,
+  { lockAfter, activityLag }: Settings,
+): number {
+  return surelyActiveAt + lockAfter - activityLag - SKEW
 }
