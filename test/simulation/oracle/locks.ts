@@ -99,3 +99,8 @@ export function idleFrom(
 ): number {
   return surelyActiveAt + lockAfter - activityLag - SKEW
 }
+
+/** These say nothing about whether the session goes on. */
+export function isLockOrProofRefusal(answer: string): boolean {
+  return ['locked', 'wrong_proof', 'too_many_attempts', 'lock_expired'].includes(answer)
+}
