@@ -64,7 +64,8 @@ export async function withoutDroppedRefusal(
   page: Response,
 ): Promise<Response> {
   const running: Set<unknown> | undefined = Reflect.get(locals, CHECKS)
-  if (running?.size) {
+  // An error page, such as a timeout's, cannot be a slip, and the check may be waiting for a body.
+  if (running?.size && page.status < 400) {
     await Promise.allSettled(running)
     // Whoever waits for the guard gets a turn to look at its answer.
     await new Promise((resolve) => setTimeout(resolve))

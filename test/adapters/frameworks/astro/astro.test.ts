@@ -163,3 +163,22 @@ test("an endpoint's stream may test a guard that it started at once", async () =
   const ann = await lockedAgentAt((context) => new Response(streamFor(context)))
   expect(await (await ann.get('/')).text()).toBe('Refused')
 })
+
+test("a timeout's answer does not wait for a guard that waits for the body", async () => {
+  const auth = makeAuth()
+  const app = (request) => {
+    const context = { request, locals: {}, isPrerendered: false }
+    return hakkefuin(auth)(context, () =>
+      Promise.race([requireUser(context), new Response(null, { status: 408 })]),
+    )
+  }
+  const ann = await signedInAgent(app, auth, 'ann')
+  const headers = {
+    cookie: Object.entries(ann.cookies)
+      .map((pair) => pair.join('='))
+      .join('; '),
+    'content-type': 'application/x-www-form-urlencoded',
+  }
+  const init = { method: 'POST', headers, body: new ReadableStream(), duplex: 'half' }
+  expect((await app(new Request('http://localhost/', init))).status).toBe(408)
+})
