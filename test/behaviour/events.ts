@@ -100,6 +100,19 @@ export const eventCases = {
     expect(heard()).to.eql(['signIn', 'update', 'ended reused', 'refused reused'])
   },
 
+  async 'the cap tells once how many it ended, and which if it was one'(open) {
+    const { site, events } = listen(open)
+    for (const _ of [1, 2, 3]) await site.signedIn()
+    site.configure({ maxSessions: 1, onEvent: (event) => events.push(event) })
+    const { id } = await site.signedIn()
+    await site.signedIn()
+    const ended = events.filter(({ reason }) => reason === 'evicted')
+    expect(ended.map((event) => [event.identity, event.count, event.id])).to.eql([
+      ['ann', 3, undefined],
+      ['ann', 1, id],
+    ])
+  },
+
   async 'refused comes once a request, only for authentic credentials, at no query'(open) {
     const { site, events, heard } = listen(open)
     const browser = await site.signedIn()

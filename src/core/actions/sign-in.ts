@@ -8,7 +8,7 @@ import type { Config } from '../config/config.ts'
 import { readTerms } from '../config/terms.ts'
 import { toIdentity } from '../config/values.ts'
 import { newKey, signBearer } from '../formats/session-key.ts'
-import type { Listed } from '../repository/repository.ts'
+
 import { type Contender, isInUse, overCap } from '../rules/cap.ts'
 import { begin, type Terms } from '../rules/lifetime.ts'
 import { tokensToKeep } from '../rules/pairing.ts'
@@ -96,13 +96,20 @@ export async function signIn(
   // The new row goes first, so that a failure leaves the visitor with the session they had.
   await repository.insert(record)
   const replaced = await idsHeld(context, opened, bearer)
-  const evicted = await evictions(context, record, replaced)
+  const { evicted, expired } = await evictions(context, record, replaced)
   let told = opened
-  if (await repository.remove([...replaced, ...evicted.map(({ id }) => id)])) {
+  if (await repository.remove([...replaced, ...evicted, ...expired])) {
     for (const ended of liveRows(opened, now)) {
       if (replaced.includes(ended.id)) told = withEnded(told, 'replaced', ended)
     }
-    for (const { record } of evicted) if (record) told = withEnded(told, 'evicted', record)
+    // One event, as a cap that has just been set can end any number.
+    const [id, another] = evicted
+    const details = {
+      reason: 'evicted',
+      count: evicted.length,
+      id: another ? undefined : id,
+    } as const
+    if (id) told = withEvent(told, 'ended', record, details)
   }
 
   const session = { ...admit({ record, readAt: now }, key, UNPAIRED, now), shown: -1 }
@@ -157,16 +164,15 @@ async function evictions(
   { config, repository }: Context,
   { identity }: SessionRecord,
   replaced: string[],
-): Promise<Listed[]> {
-  if (!config.maxSessions) return []
+): Promise<Record<'evicted' | 'expired', string[]>> {
+  if (!config.maxSessions) return { evicted: [], expired: [] }
   const sweep = repository.removeExpiredOf(identity).catch(config.report)
-  const expired: Listed[] = []
-  const contenders: (Contender & Listed)[] = []
-  for await (const row of repository.list(identity)) {
-    const { id, live, record } = row
-    if (!live) expired.push(row)
-    else if (!replaced.includes(id)) contenders.push({ ...row, inUse: !!record && isInUse(record) })
+  const expired: string[] = []
+  const contenders: Contender[] = []
+  for await (const { id, live, record } of repository.list(identity)) {
+    if (!live) expired.push(id)
+    else if (!replaced.includes(id)) contenders.push({ id, inUse: !!record && isInUse(record) })
   }
   await sweep
-  return [...overCap(contenders, config.maxSessions), ...expired]
+  return { evicted: overCap(contenders, config.maxSessions), expired }
 }

@@ -2,6 +2,7 @@ import type { SessionRecord } from './record.ts'
 import { newestSeen } from './rotation.ts'
 
 export interface Contender {
+  id: string
   inUse: boolean
 }
 
@@ -14,10 +15,7 @@ export function isInUse(record: SessionRecord): boolean {
  * The sessions that must end, of live ones given newest first. The newest always stays, and as
  * parallel sign-ins all see one order of insertion, they agree on which that is.
  */
-export function overCap<Row extends Contender>(
-  [, ...others]: readonly Row[],
-  maxSessions: number,
-): Row[] {
+export function overCap([, ...others]: readonly Contender[], maxSessions: number): string[] {
   const ranked = others.sort((a, b) => Number(b.inUse) - Number(a.inUse))
-  return ranked.slice(maxSessions - 1)
+  return ranked.slice(maxSessions - 1).map(({ id }) => id)
 }

@@ -139,7 +139,7 @@ export interface Owed {
 export type SessionEvent = readonly [
   type: EventFacts['type'] | 'reuse',
   record: SessionRecord,
-  details?: Pick<EventFacts, 'reason' | 'count'>,
+  details?: Pick<EventFacts, 'reason' | 'count' | 'id'>,
 ]
 
 /** All that is known of one request. A step never changes a state: it gives the next one. */
