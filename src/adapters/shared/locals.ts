@@ -3,6 +3,7 @@
 import type { Auth, Visitor } from '../../core/api/visitor.ts'
 import { configOf } from '../../core/internals.ts'
 import { HakkefuinError } from '../../lib/errors.ts'
+import { forbidsSharing } from '../../lib/http/response.ts'
 import { knownKeys, optional } from '../../lib/validate.ts'
 import { type Mount, needsVisitor } from './mounts.ts'
 
@@ -86,5 +87,5 @@ export function visitorIn(locals: App.Locals, setUp: string): Visitor {
 }
 
 export function isPrivate({ headers }: Response): boolean {
-  return /private|no-store/i.test(headers.get('cache-control') ?? '')
+  return forbidsSharing(headers.get('cache-control'))
 }

@@ -1,5 +1,5 @@
 import { purposeOf } from '../../lib/http/origin.ts'
-import type { ResponseChanges, ResponseHead } from '../../lib/http/response.ts'
+import { forbidsSharing, type ResponseChanges, type ResponseHead } from '../../lib/http/response.ts'
 
 import type { Context, State, Step } from '../state/state.ts'
 import { canSetCookies } from '../state/warnings.ts'
@@ -40,7 +40,7 @@ export async function finish(
     Boolean(state.cookieData ?? state.guest ?? state.extra) && (await incoming.isForeign())
   const decided = outgoing(config, { ...exchange, foreign }, state, now)
   const headers = await headerChanges(context, decided, response.headers)
-  const cacheControl = headers['cache-control'] ?? response.headers.get('cache-control') ?? ''
+  const cacheControl = headers['cache-control'] ?? response.headers.get('cache-control')
   const cookies =
     state.sent?.cookies ??
     [
@@ -48,7 +48,7 @@ export async function finish(
       ...decided.extra,
       ...((await context.carrier?.cookies(context, state, response.headers, headers)) ?? []),
     ].filter(({ name }) => state.changed || !setsCookie(response.headers, name))
-  const shared = response.status !== 101 && !/private|no-store/i.test(cacheControl)
+  const shared = response.status !== 101 && !forbidsSharing(cacheControl)
   // A streamed body may still read the flash, and should be told only if that leaves it in place.
   const edits = flashUsedUp ? { ...state.edits, flashUsedUp } : state.edits
   return [

@@ -34,6 +34,11 @@ export function cacheRules(caching: Caching, present: Headers): HeaderChanges {
   return changes
 }
 
+/** Whether this `Cache-Control` keeps a response from other people. */
+export function forbidsSharing(cacheControl: string | null): boolean {
+  return /private|no-store/i.test(cacheControl ?? '')
+}
+
 /** Keeps a personal response out of caches, unless the application chose otherwise. */
 export function privateByDefault(response: Response): Response {
   return editInPlace(response, (headers) => changeHeaders(headers, cacheRules('private', headers)))
